@@ -1,0 +1,44 @@
+version: "2"
+run:
+  build-tags: [ci, e2e]
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - errorlint
+    - gocritic
+    - misspell
+    - modernize
+    - nolintlint
+    - revive
+    - unconvert
+    - unparam
+    - usestdlibvars
+    - wastedassign
+  settings:
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    depguard:
+      rules:
+        flows-know-no-storage:
+          files: ["**/flows/**", "!$test"]
+          deny:
+            - pkg: github.com/tokentray/tokentray/accounts
+        only-the-tray-app-has-fyne:
+          files: ["**/accounts/**", "**/flows/**", "**/cmd/tokenctl/**", "**/internal/**"]
+          deny:
+            - pkg: fyne.io
+        the-sandbox-is-independent:
+          files: ["**/internal/sandbox/**"]
+          deny:
+            - pkg: github.com/tokentray/tokentray/flows
+  exclusions:
+    presets: [std-error-handling]
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/tokentray/tokentray]

@@ -1,0 +1,83 @@
+package accounts
+
+import (
+	"context"
+	"errors"
+	"net"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// The limits of a tester's own request, which may be a slow report or a large export.
+const (
+	callTimeout  = 5 * time.Minute
+	maxCallReply = 64 << 20
+)
+
+// A Call is a request that was sent, and its reply.
+type Call struct {
+	Signed
+	Reply flows.Reply // the status is 0 if there was none
+}
+
+// Call signs and sends req. After a 401 it renews the login and tries once more. A status of 400 or
+// more is an error, which comes with the reply. Redirects are returned, not followed.
+func (m *Manager) Call(ctx context.Context, name string, req flows.Request) (Call, error) {
+	if strings.TrimSpace(req.URL) == "" {
+		return Call{}, flows.Invalid.New("the URL is missing", "give one, or a path that starts with /")
+	}
+	s, err := m.fresh(ctx, name)
+	if err != nil {
+		return Call{}, err
+	}
+	call, err := m.send(ctx, s, req)
+	if call.Reply.Status != http.StatusUnauthorized {
+		return call, err
+	}
+	if s.renewable() {
+		if s, err = m.renew(ctx, s); err != nil {
+			return call, err
+		}
+		return m.send(ctx, s, req)
+	}
+	// One 401 may be about this request alone. The check call tells whether the login is gone.
+	if checked := m.Check(ctx, name); flows.KindOf(checked) == flows.LoginNeeded {
+		return call, checked
+	}
+	return call, err
+}
+
+func (m *Manager) send(ctx context.Context, s *state, req flows.Request) (call Call, err error) {
+	ctx, j := m.journal(ctx, s)
+	try := func(ctx context.Context, api string) error {
+		if call.Signed, err = m.sign(s, req, api); err == nil {
+			call.Reply, err = s.env.SendWithin(ctx, call.Full(), callTimeout, maxCallReply)
+		}
+		// Another server may be tried only if this one cannot have acted on the request.
+		if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" || call.Request.Method == http.MethodGet {
+			return err
+		}
+		return nil
+	}
+	if router, ok := s.flow.(flows.Router); ok && strings.HasPrefix(req.URL, "/") && s.settings["api_url"] == "" {
+		if routing := router.Route(ctx, try); routing != nil {
+			err = routing
+		}
+	} else {
+		_ = try(ctx, "") // it sets err
+	}
+	if err == nil && call.Reply.Status >= http.StatusBadRequest {
+		err = refusal(call)
+	}
+	return call, j.Error(err)
+}
+
+func refusal(call Call) error {
+	if err := call.Reply.WrongClock(); err != nil && call.Explanation.Text != "" && call.Reply.Status != http.StatusNotFound && call.Reply.Status < 500 {
+		return err
+	}
+	return flows.Failed.New(call.Reply.Host+" answered "+call.Reply.StatusLine(), "see the reply for its reason")
+}

@@ -1,0 +1,166 @@
+package accounts
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/atomicfile"
+	"github.com/tokentray/tokentray/internal/tomlfile"
+)
+
+// A Definition is all that makes an account, and none of its tokens.
+type Definition struct {
+	Name     string
+	Provider flows.Provider
+	Settings flows.Settings // secrets too
+}
+
+// Definition returns an account's settings with its secrets, for editing and exporting.
+func (m *Manager) Definition(ctx context.Context, name string) (Definition, error) {
+	s, err := m.read(ctx, name)
+	switch {
+	case err != nil:
+		return Definition{}, err
+	case s.file.fatal != nil:
+		return Definition{}, s.file.fatal
+	case s.recordErr != nil:
+		return Definition{}, s.recordErr
+	}
+	return s.definition(), nil
+}
+
+func (s *state) definition() Definition {
+	open, secret := s.file.provider.Split(s.file.settings.With(s.record.Secrets))
+	return Definition{s.name, s.file.provider, open.With(secret)}
+}
+
+// MissingSecrets lists the keys of the required secrets that d, which must be clean, lacks.
+func (d Definition) MissingSecrets() []string {
+	return missingSecrets(d.Provider, d.Provider.Effective(d.Settings))
+}
+
+// Clean returns d with its settings in their stored form, and all that is wrong with it except that
+// secrets are missing.
+func (d Definition) Clean() (Definition, flows.Problems) {
+	settings, problems := d.Provider.Clean(d.Settings)
+	d.Settings = settings.With(nil)
+	if problem := CheckName(d.Name); problem != nil {
+		problems = append(problems, problem)
+	}
+	effective, unresolved := d.Provider.Resolve(d.Settings)
+	missing := d.MissingSecrets()
+	for _, problem := range unresolved {
+		if !slices.Contains(missing, problem.Field) && !mentions(problems, problem.Field) {
+			problems = append(problems, problem)
+		}
+	}
+	if len(problems) == 0 {
+		if _, err := d.Provider.New(effective, flows.Env{}); err != nil {
+			problems = append(problems, flows.AsError(err))
+		}
+	}
+	return d, problems
+}
+
+func mentions(problems flows.Problems, key string) bool {
+	return slices.ContainsFunc(problems, func(p *flows.Error) bool { return p.Field == key })
+}
+
+// complete is Clean for which a missing secret is a problem too, unless it is excused.
+func (d Definition) complete(excused []string) (Definition, flows.Problems) {
+	d, problems := d.Clean()
+	for _, key := range d.MissingSecrets() {
+		if !slices.Contains(excused, key) && !mentions(problems, key) {
+			problems = append(problems, flows.BadSetting(key, "is missing", "enter it"))
+		}
+	}
+	return d, problems
+}
+
+// Add makes an account. The error is a [flows.Problems] if the name or the settings are at fault.
+func (m *Manager) Add(ctx context.Context, d Definition) error {
+	d, problems := d.complete(nil)
+	taken := flows.BadSetting("name", "is taken by another account", "choose another, or change that account")
+	if m.exists(d.Name) {
+		problems = append(problems, taken)
+	}
+	if len(problems) > 0 {
+		return problems
+	}
+	if err := m.vault.Prepare(ctx); err != nil {
+		return err
+	}
+	unlock, err := m.lock(ctx, d.Name)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if m.exists(d.Name) {
+		return flows.Problems{taken}
+	}
+	if err := m.vault.SetAside(d.Name); err != nil { // left by an account whose file was deleted by hand
+		return err
+	}
+	open, secret := d.Provider.Split(d.Settings)
+	_, err = m.store(d.Name, record{Secrets: secret}, atomicfile.File{Path: m.SettingsPath(d.Name), Data: settingsFile{}.rewritten(d.Provider, open, nil)})
+	return err
+}
+
+// Set changes some of an account's settings; an empty value removes its key, even one that the
+// provider does not know. Errors are as for [Manager.Add].
+func (m *Manager) Set(ctx context.Context, name string, changes flows.Settings) error {
+	if !m.exists(name) {
+		return m.noAccount(name)
+	}
+	if err := m.vault.Prepare(ctx); err != nil {
+		return err
+	}
+	return m.change(ctx, name, func(s *state) error {
+		if s.file.fatal != nil {
+			return s.file.fatal
+		}
+		before := s.definition()
+		d, mended, problems := s.edited(changes)
+		d, more := d.complete(before.MissingSecrets())
+		if problems = append(problems, more...); len(problems) > 0 {
+			return problems
+		}
+		open, secret := d.Provider.Split(d.Settings)
+		_, err := m.store(name, s.record.withSecrets(secret), atomicfile.File{Path: s.file.path, Data: s.file.rewritten(d.Provider, open, mended)})
+		return err
+	})
+}
+
+// edited applies changes, and sorts the file's faulty lines into those that they mend and the rest.
+func (s *state) edited(changes flows.Settings) (d Definition, mended []string, unmended flows.Problems) {
+	folded := flows.Settings{}
+	for key, value := range changes {
+		folded[tomlfile.Fold(key)] = value
+	}
+	for _, problem := range s.file.problems {
+		if _, changed := folded[tomlfile.Fold(problem.Field)]; changed {
+			mended = append(mended, problem.Field)
+		} else {
+			unmended = append(unmended, problem)
+		}
+	}
+	for key, value := range folded {
+		if _, unknown := s.file.provider.Field(key); unknown != nil && value == "" && !slices.Contains(mended, key) {
+			unmended = append(unmended, unknown)
+		}
+	}
+	d = s.definition()
+	d.Settings = d.Settings.With(folded)
+	return d, mended, unmended
+}
+
+// withSecrets returns r with other secrets. New secrets are the user acting on a refusal, so they
+// earn one more attempt.
+func (r record) withSecrets(secrets flows.Settings) record {
+	if !maps.Equal(secrets, r.Secrets) {
+		r.Secrets, r.Trouble, r.LoginRefused = secrets, nil, false
+	}
+	return r
+}

@@ -1,0 +1,133 @@
+package accounts
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/gofrs/flock"
+	"golang.org/x/sync/errgroup"
+)
+
+// An entry is what this process knows about an account beyond its files.
+type entry struct {
+	name    string
+	gate    chan struct{} // this process's half of the account's lock
+	held    *flock.Flock  // the other half; guarded by gate
+	reading sync.Mutex    // so that a slow read cannot put an older state over a newer one
+
+	// These are guarded by Manager.mu.
+	state       *state  // nil if there is no such account
+	unsaved     *record // newer than the file, which could not be written
+	unsavedErr  error
+	login       *login // in progress
+	loginErr    error  // of the last login that this process tried
+	renewing    bool   // the background has a renewal under way
+	receiverURL string
+	receiverErr error
+	activity    []Event
+}
+
+func (m *Manager) entry(name string) *entry {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	e := m.entries[name]
+	if e == nil {
+		e = &entry{name: name, gate: make(chan struct{}, 1)}
+		m.entries[name] = e
+	}
+	return e
+}
+
+// Load unlocks the vault and reads every account, for [Manager.Snapshot].
+func (m *Manager) Load(ctx context.Context) error {
+	err := m.vault.Unlock(ctx)
+	var names []string
+	if err == nil {
+		names, err = m.Names()
+	}
+	if err == nil {
+		m.mu.Lock()
+		for name := range m.entries {
+			names = append(names, name) // to notice those that are gone
+		}
+		m.mu.Unlock()
+		slices.Sort(names)
+		m.readAll(slices.Compact(names))
+	}
+	m.mu.Lock()
+	m.loaded, m.vaultErr = true, err
+	m.mu.Unlock()
+	m.changed("")
+	return err
+}
+
+func (m *Manager) readAll(names []string) {
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for _, name := range names {
+		group.Go(func() error {
+			m.reread(name)
+			return nil
+		})
+	}
+	_ = group.Wait() // none of them fails
+}
+
+// reread reads an account's files with a vault that is already unlocked, and remembers the result.
+// It returns nil if there is no such account.
+func (m *Manager) reread(name string) *state {
+	e := m.entry(name)
+	e.reading.Lock()
+	defer e.reading.Unlock()
+	m.mu.Lock()
+	before, unsaved := e.state, e.unsaved
+	m.mu.Unlock()
+
+	var s *state
+	file, err := m.readSettings(name)
+	switch {
+	case errors.Is(err, ErrNoAccount):
+	case unsaved != nil:
+		s = m.newState(name, file, *unsaved, nil, before)
+	default:
+		r, err := m.readRecord(name)
+		s = m.newState(name, file, r, err, before)
+	}
+
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	e.state = s
+	if s == nil {
+		e.activity = nil
+	}
+	if s == nil || before != nil && (s.record.loginID() != before.record.loginID() || s.flow == nil) {
+		e.loginErr = nil
+	}
+	return s
+}
+
+// read returns the account as it is now, even if it has a problem.
+func (m *Manager) read(ctx context.Context, name string) (*state, error) {
+	if !m.exists(name) { // before the keyring is troubled
+		return nil, m.noAccount(name)
+	}
+	if err := m.vault.Unlock(ctx); err != nil {
+		return nil, err
+	}
+	if s := m.reread(name); s != nil {
+		return s, nil
+	}
+	return nil, m.noAccount(name)
+}
+
+// open returns the account as it is now, if it can be used.
+func (m *Manager) open(ctx context.Context, name string) (*state, error) {
+	s, err := m.read(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.problem
+}

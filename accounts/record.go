@@ -1,0 +1,110 @@
+package accounts
+
+import (
+	"crypto/rand"
+	"encoding/json"
+	"time"
+
+	"github.com/tokentray/tokentray/accounts/vault"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/atomicfile"
+)
+
+const recordVersion = 1
+
+// A record is the content of secrets/NAME.age. Records are shared between goroutines, so a change
+// replaces a field and never writes through it.
+type record struct {
+	Version int            `json:"version"`
+	Secrets flows.Settings `json:"secrets,omitempty"`
+	Login   *storedLogin   `json:"login,omitempty"` // nil when signed out
+	Trouble *trouble       `json:"trouble,omitempty"`
+	// LoginRefused stops every process from repeating an unattended login until the user acts.
+	LoginRefused bool            `json:"login_refused,omitempty"`
+	Requests     []flows.Request `json:"requests,omitempty"` // newest first
+}
+
+// A storedLogin is a credential and what it was issued for.
+type storedLogin struct {
+	ID         string           `json:"id"` // new with each credential, even if the provider repeats a token
+	Credential flows.Credential `json:"credential"`
+	Provider   string           `json:"provider"`
+	IssuedFor  flows.Settings   `json:"issued_for"` // the values of the fields that bind
+}
+
+// A trouble is the last failure to renew or check the login. It is stored so that all processes
+// back off together.
+type trouble struct {
+	Error    flows.Error `json:"error"`
+	At       time.Time   `json:"at"`
+	Attempts int         `json:"attempts,omitempty"`
+	RetryAt  time.Time   `json:"retry_at,omitzero"`
+	ByCheck  bool        `json:"by_check,omitempty"` // a later check can take it back
+}
+
+// signedIn returns r with a new credential and without the old one's troubles.
+func (r record) signedIn(provider flows.Provider, settings flows.Settings, c flows.Credential) record {
+	issuedFor := flows.Settings{}
+	for _, f := range provider.Fields {
+		if f.Binds {
+			issuedFor[f.Key] = settings[f.Key]
+		}
+	}
+	r.Login = &storedLogin{ID: rand.Text(), Credential: c, Provider: provider.Name, IssuedFor: issuedFor}
+	r.Trouble = nil
+	return r
+}
+
+// amended returns r with the same login, described anew by c.
+func (r record) amended(c flows.Credential) record {
+	login := *r.Login
+	login.Credential = c
+	r.Login = &login
+	return r
+}
+
+func (r record) loginID() string {
+	if r.Login == nil {
+		return ""
+	}
+	return r.Login.ID
+}
+
+// outdatedBy names a setting that has changed since the login. One that a later version of the
+// provider adds has not.
+func (l *storedLogin) outdatedBy(provider flows.Provider, settings flows.Settings) string {
+	if l.Provider != provider.Name {
+		return "provider"
+	}
+	for _, f := range provider.Fields {
+		if then, known := l.IssuedFor[f.Key]; f.Binds && known && then != settings[f.Key] {
+			return f.Key
+		}
+	}
+	return ""
+}
+
+func (m *Manager) readRecord(name string) (record, error) {
+	data, err := m.vault.Read(name)
+	if data == nil {
+		return record{}, err
+	}
+	var r record
+	err = json.Unmarshal(data, &r)
+	switch {
+	case r.Version > recordVersion:
+		return record{}, vault.Newer(m.vault.Path(name))
+	case err != nil || r.Version < 1:
+		return record{}, m.vault.Damaged(name)
+	}
+	return r, nil
+}
+
+func (m *Manager) sealRecord(name string, r record) (atomicfile.File, error) {
+	r.Version = recordVersion
+	data, err := json.Marshal(r)
+	if err == nil {
+		data, err = m.vault.Seal(data)
+	}
+	return atomicfile.File{Path: m.vault.Path(name), Data: data}, err
+}

@@ -1,0 +1,156 @@
+package accounts
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// A state is an account as it was read at one moment. It never changes.
+type state struct {
+	name   string
+	file   settingsFile
+	record record
+
+	recordErr error          // why the secrets cannot be read; they must then not be written
+	problem   error          // why the account cannot be used; nil if it can
+	missing   []string       // the required secrets that it lacks
+	settings  flows.Settings // effective, with the secrets
+	flow      flows.Flow     // nil if there is a problem
+	env       flows.Env
+	traits    flows.Traits
+	server    string // see serverOf
+	exposed   bool   // it uses plain http without allow_http, which its provider tolerates
+
+	setBack time.Duration // the clock's, when this process first saw the credential
+}
+
+// newState works out what follows from the two files. It takes over the flow of the state before if
+// the settings are the same, since flows remember servers and endpoints.
+func (m *Manager) newState(name string, file settingsFile, r record, recordErr error, before *state) *state {
+	s := &state{name: name, file: file, record: r, recordErr: recordErr, setBack: m.clock.read().setBack}
+	if before != nil && r.Login != nil && r.loginID() == before.record.loginID() &&
+		r.Login.Credential.IssuedAt.Equal(before.record.Login.Credential.IssuedAt) {
+		s.setBack = before.setBack
+	}
+	if s.problem = cmp.Or(file.fatal, file.problems.Err(), recordErr); s.problem != nil {
+		return s
+	}
+	var problems flows.Problems
+	s.settings, problems = file.provider.Resolve(file.settings.With(r.Secrets))
+	s.missing = missingSecrets(file.provider, s.settings)
+	s.server = serverOf(file.provider, s.settings)
+	s.exposed = len(problems) == 0 && !s.settings.On("allow_http") && len(file.provider.PlainHTTP(s.settings)) > 0
+	for i, problem := range problems {
+		if !slices.Contains(s.missing, problem.Field) {
+			problems[i] = file.place(problem)
+		}
+	}
+	switch {
+	case len(problems) > 0:
+		s.problem = problems
+	case before != nil && before.flow != nil && before.file.provider.Name == file.provider.Name && maps.Equal(before.settings, s.settings):
+		s.flow, s.env, s.traits = before.flow, before.env, before.traits
+	default:
+		s.env = m.env(file.provider, s.settings)
+		if flow, err := file.provider.New(s.settings, s.env); err != nil {
+			s.problem = file.place(flows.AsError(err))
+		} else {
+			s.flow, s.traits = flow, flow.Traits()
+		}
+	}
+	return s
+}
+
+func missingSecrets(provider flows.Provider, effective flows.Settings) []string {
+	var keys []string
+	for _, f := range provider.Fields {
+		if f.Type.IsSecret() && f.Required && f.When.Holds(effective) && effective[f.Key] == "" {
+			keys = append(keys, f.Key)
+		}
+	}
+	return keys
+}
+
+// credential returns the stored credential, with its times moved back as far as the clock has been.
+func (s *state) credential(at moment) flows.Credential {
+	if s.record.Login == nil {
+		return flows.Credential{}
+	}
+	c := s.record.Login.Credential
+	shift := s.setBack - at.setBack
+	c.IssuedAt = c.IssuedAt.Add(shift)
+	if !c.Expiry.At.IsZero() {
+		c.Expiry.At = c.Expiry.At.Add(shift)
+	}
+	return c
+}
+
+// lasts reports whether the credential is good for d more.
+func (s *state) lasts(at moment, d time.Duration) bool {
+	c := s.credential(at)
+	// One from the future was issued before the clock was set back; its age is anybody's guess.
+	if c.IssuedAt.After(at.now.Add(clockJitter)) && c.Lifetime() != 0 && s.renewable() {
+		return false
+	}
+	return !c.Expiry.Passed(at.now.Add(d))
+}
+
+func (s *state) refresher() flows.Refresher {
+	if refresher, ok := s.flow.(flows.Refresher); ok && s.record.Login != nil && s.record.Login.Credential.RefreshToken != "" {
+		return refresher
+	}
+	return nil
+}
+
+func (s *state) repeatsLogin() bool { return s.traits.Unattended && !s.record.LoginRefused }
+
+// renewable reports whether a new credential can be had without the user.
+func (s *state) renewable() bool { return s.refresher() != nil || s.repeatsLogin() }
+
+// unbound says why the account has no login for its present settings, or nil if it has one.
+func (s *state) unbound() error {
+	if s.record.Login == nil {
+		return flows.LoginNeeded.New("not signed in", "log in first")
+	}
+	if key := s.record.Login.outdatedBy(s.file.provider, s.settings); key != "" {
+		return flows.LoginNeeded.New(key+" has changed since the login", "log in again")
+	}
+	return nil
+}
+
+// lapsed says why only a login can get the account a good credential, or nil if that is not so.
+func (s *state) lapsed(at moment) error {
+	if err := s.unbound(); err != nil {
+		return err
+	}
+	if t := s.record.Trouble; t != nil && t.Error.Kind == flows.LoginNeeded {
+		return t.err()
+	}
+	if !s.lasts(at, 0) && !s.renewable() {
+		return flows.LoginNeeded.New("the login has expired", "log in again")
+	}
+	return nil
+}
+
+func (t *trouble) err() error {
+	err := t.Error
+	return &err
+}
+
+// holdsOff reports whether the time to try again, until, is still to come. If the clock has gone
+// back past the failure, nobody knows, and the wait is over.
+func (t *trouble) holdsOff(now, until time.Time) bool { return now.Before(until) && !now.Before(t.At) }
+
+func (s *state) backingOff(now time.Time) bool {
+	t := s.record.Trouble
+	return t != nil && t.holdsOff(now, t.RetryAt)
+}
+
+// secrets lists all that must not be logged.
+func (s *state) secrets() []string {
+	return slices.Concat(slices.Collect(maps.Values(s.record.Secrets)), s.credential(moment{}).Secrets())
+}

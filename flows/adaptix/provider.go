@@ -1,0 +1,91 @@
+// Package adaptix logs in to Adaptix, a distribution of Mautic, by OAuth 1a or OAuth 2.
+package adaptix
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"strings"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+const (
+	oauth1Method = "oauth1"
+	codeMethod   = "oauth2"
+	clientMethod = "client_credentials"
+)
+
+// Provider is Adaptix.
+func Provider() flows.Provider {
+	return flows.Provider{
+		Name: "adaptix", Title: "Adaptix", Summary: "Marketing automation (Mautic). Log in through the browser, or as a client.",
+		SafeOverHTTP: func(s flows.Settings) bool { return s["method"] == oauth1Method },
+		New:          open,
+		Fields: flows.Fields([]flows.Field{
+			{Key: "base_url", Label: "Base URL", Type: flows.BaseURL, Required: true, Binds: true, Help: "Where your Adaptix is, such as https://crm.example.com."},
+			{
+				Key: "method", Label: "Authorization protocol", Type: flows.Choice, Binds: true,
+				Choices: []string{oauth1Method, codeMethod, clientMethod},
+				Help:    "As chosen under API Credentials. Servers based on Mautic 4 or later have no oauth1.",
+			},
+			{Key: "client_id", Label: "Client key", Type: flows.Text, Required: true, Binds: true, Help: "The public key under API Credentials."},
+			{Key: "client_secret", Label: "Client secret", Type: flows.Secret, Required: true, Help: "The secret key under API Credentials."},
+			{
+				Key: "signing", Label: "Signing", Type: flows.Choice, Advanced: true, When: flows.When("method", oauth1Method),
+				Choices: []string{autoSigning, documentedSigning, mautic3Signing},
+				Help:    "Mautic 2.14.2 to 3.x sign differently from the documentation. auto finds out at login.",
+			},
+		}, flows.BrowserFields(flows.When("method", oauth1Method, codeMethod))),
+	}
+}
+
+func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
+	if s["method"] == oauth1Method {
+		return oauth1Flow{server{env, s}}, nil
+	}
+	return oauth2Flow{server: server{env, s}}, nil
+}
+
+// A server is what both protocols share.
+type server struct {
+	env      flows.Env
+	settings flows.Settings
+}
+
+func (s server) at(path string) string { return s.settings["base_url"] + path }
+
+func (s server) traits() flows.Traits {
+	return flows.Traits{API: s.at("/api"), Check: s.at("/api/users/self")}
+}
+
+// self asks who the credential belongs to.
+func (s server) self(ctx context.Context, signer flows.Signer, c flows.Credential, query string) (flows.Credential, error) {
+	reply, err := s.env.Ask(ctx, signer, c, flows.Get(s.traits().Check+query))
+	switch {
+	case reply.Status == http.StatusForbidden && strings.Contains(reply.Text(), "api_disabled"):
+		return c, flows.Failed.New("the API is switched off on this server", "have an administrator switch it on under Configuration, API Settings")
+	case flows.KindOf(err) == flows.LoginNeeded:
+		withdrawn := flows.AsError(err)
+		withdrawn.Cause = "access was withdrawn in Adaptix"
+		return c, withdrawn
+	case err != nil:
+		return c, err
+	}
+	user, err := reply.Object()
+	if err != nil {
+		return c, err
+	}
+	c.Identity.User, c.Identity.Notice = cmp.Or(user.String("username", "email"), c.Identity.User), ""
+	return c, nil
+}
+
+// introduce completes a new credential with a check, whose failure is no reason to lose the login.
+func (s server) introduce(ctx context.Context, checker flows.Checker, c flows.Credential) flows.Credential {
+	c.Identity.Place = flows.Host(s.at(""))
+	c, err := checker.Check(ctx, c)
+	if problem := flows.AsError(err); err != nil && problem.Kind == flows.Failed {
+		c.Identity.Notice = problem.Cause + "; " + problem.Next
+	}
+	return c
+}

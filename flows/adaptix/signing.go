@@ -1,0 +1,48 @@
+package adaptix
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/oauth1"
+)
+
+const (
+	autoSigning       = "auto"
+	documentedSigning = "documented"
+	mautic3Signing    = "mautic3"
+)
+
+func dialect(signing string) oauth1.Dialect {
+	if signing == mautic3Signing {
+		return oauth1.Dialect{Params: asMautic3, SortJoined: true, Repeat: true}
+	}
+	return oauth1.Dialect{Params: flatten, Repeat: true}
+}
+
+// flatten signs a[x]=1&a[y]=2 as a=1&a=2.
+func flatten(params []flows.Pair) []flows.Pair {
+	for i, p := range params {
+		if open := strings.IndexByte(p.Name, '['); open > 0 && strings.Contains(p.Name[open:], "]") {
+			params[i].Name = p.Name[:open]
+		}
+	}
+	return params
+}
+
+// asMautic3 keeps what survives PHP on those servers: a later value replaces an earlier one of the
+// same name, unless the name has [] in it, and then whatever PHP calls empty is dropped.
+func asMautic3(params []flows.Pair) []flows.Pair {
+	var kept []flows.Pair
+	seen := map[string]bool{}
+	for _, p := range slices.Backward(params) {
+		replaced := seen[p.Name] && !strings.Contains(p.Name, "[]")
+		seen[p.Name] = true
+		if !replaced && p.Value != "" && p.Value != "0" {
+			kept = append(kept, p)
+		}
+	}
+	slices.Reverse(kept)
+	return flatten(kept)
+}

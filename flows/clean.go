@@ -1,0 +1,148 @@
+package flows
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/tokentray/tokentray/internal/plain"
+)
+
+// MaxSetting is the length in bytes of the longest setting or secret that is accepted.
+const MaxSetting = 64 << 10
+
+// Clean turns text as people type and paste it into the field's one stored form, or says what is
+// wrong with it. Empty text stays empty. The error never quotes the text, which may be a secret
+// pasted into the wrong place.
+func (f Field) Clean(text string) (string, *Error) {
+	switch {
+	case f.Type == Document:
+		return text, nil
+	case len(text) > MaxSetting:
+		return "", BadSetting(f.Key, "is longer than the limit of 64 KiB", "check what was pasted")
+	case !utf8.ValidString(text):
+		return "", BadSetting(f.Key, "is not UTF-8 text", "check what was pasted")
+	case f.Type == Password:
+		return text, nil
+	case f.Type.IsList():
+		return f.cleanList(text)
+	}
+	text = trim(text)
+	if text == "" || f.Type == PrivateKey {
+		return text, nil
+	}
+	return f.cleanItem(text)
+}
+
+// trim also takes off the invisible characters that come along from web pages and chat.
+func trim(text string) string {
+	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+}
+
+func (f Field) cleanList(text string) (string, *Error) {
+	items := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+	if f.Type == Params {
+		items = splitParams(text)
+	}
+	var list strings.Builder
+	for _, item := range items {
+		if item = trim(item); item == "" {
+			continue
+		}
+		item, problem := f.cleanItem(item)
+		if problem != nil {
+			return "", problem
+		}
+		list.WriteString(item + "\n")
+	}
+	return list.String(), nil
+}
+
+// splitParams splits at line ends if there are any, else at each comma that starts a new name=value.
+func splitParams(text string) []string {
+	if strings.Contains(text, "\n") {
+		return strings.Split(text, "\n")
+	}
+	var items []string
+	for part := range strings.SplitSeq(text, ",") {
+		if len(items) > 0 && !strings.Contains(part, "=") {
+			items[len(items)-1] += "," + part
+		} else {
+			items = append(items, part)
+		}
+	}
+	return items
+}
+
+func (f Field) cleanItem(text string) (string, *Error) {
+	if strings.ContainsFunc(text, plain.IsControl) {
+		return "", BadSetting(f.Key, "has a line break or another control character in it", "enter it on one line")
+	}
+	switch f.Type {
+	case Number:
+		if strings.Trim(text, "0123456789") != "" {
+			return "", BadSetting(f.Key, "is not a whole number", "enter digits only")
+		}
+	case Choice:
+		i := slices.IndexFunc(f.Choices, func(choice string) bool { return strings.EqualFold(choice, text) })
+		if i < 0 {
+			return "", BadSetting(f.Key, "is not one of the choices", "use one of: "+strings.Join(f.Choices, ", "))
+		}
+		return f.Choices[i], nil
+	case Switch:
+		return f.cleanSwitch(text)
+	case URL, BaseURL, Origins:
+		return f.cleanAddress(text)
+	case Redirect:
+		return f.cleanRedirect(text)
+	case Path:
+		return "/" + strings.TrimLeft(text, "/"), nil
+	case Params:
+		name, value, ok := strings.Cut(text, "=")
+		if !ok || trim(name) == "" {
+			return "", BadSetting(f.Key, "has an item that is not name=value", "write items such as audience=orders")
+		}
+		return trim(name) + "=" + trim(value), nil
+	case File:
+		return strings.Trim(text, `"`), nil // Explorer's "Copy as path" adds the quotes
+	}
+	return text, nil
+}
+
+func (f Field) cleanSwitch(text string) (string, *Error) {
+	switch strings.ToLower(text) {
+	case "true", "yes", "on", "1":
+		return "true", nil
+	case "false", "no", "off", "0":
+		return "", nil
+	}
+	return "", BadSetting(f.Key, "is neither true nor false", "use one of the two")
+}
+
+func (f Field) cleanAddress(text string) (string, *Error) {
+	u, complaint := parseURL(text)
+	switch {
+	case complaint != "":
+		return "", BadSetting(f.Key, complaint, "write it like https://api.example.com")
+	case f.Type == URL:
+		return u.String(), nil
+	case u.RawQuery != "":
+		return "", BadSetting(f.Key, "has a query in it", "leave out the ? and what follows it")
+	case f.Type == Origins && strings.Trim(u.Path, "/") != "":
+		return "", BadSetting(f.Key, "has an address with a path", "give scheme, host and port only")
+	}
+	return strings.TrimRight(u.String(), "/"), nil
+}
+
+// cleanRedirect keeps the spelling, since providers compare it letter by letter.
+func (f Field) cleanRedirect(text string) (string, *Error) {
+	if strings.EqualFold(text, OutOfBand) {
+		return OutOfBand, nil
+	}
+	if u, err := url.Parse(text); err != nil || u.Scheme == "" || u.Scheme == "localhost" {
+		return "", BadSetting(f.Key, "is not a full address", "write it like "+DefaultRedirect)
+	}
+	return text, nil
+}

@@ -1,0 +1,83 @@
+package flows
+
+import (
+	"maps"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/tokentray/tokentray/internal/plain"
+)
+
+// A Credential is what a login yields. Its JSON form is stored in the vault, so the names are fixed.
+type Credential struct {
+	Token        string `json:"token,omitempty"`
+	TokenSecret  string `json:"token_secret,omitempty"`
+	RefreshToken string `json:"refresh_token,omitempty"`
+	IDToken      string `json:"id_token,omitempty"`
+
+	IssuedAt time.Time `json:"issued_at"`
+	Expiry   Expiry    `json:"expiry,omitzero"`
+	Identity Identity  `json:"identity,omitzero"`
+
+	// Memo is the provider's own notebook. It holds no secrets, and is shown to testers.
+	Memo map[string]string `json:"memo,omitempty"`
+}
+
+// An Identity says whom a credential stands for and what it may do.
+type Identity struct {
+	User          string   `json:"user,omitempty"`
+	Place         string   `json:"place,omitempty"` // environment, space or tenant
+	Scopes        []string `json:"scopes,omitempty"`
+	MissingScopes []string `json:"missing_scopes,omitempty"` // asked for, not granted
+	Notice        string   `json:"notice,omitempty"`         // something to know that did not stop the login
+}
+
+// An Expiry is a time, "never", or, as the zero value, "unknown".
+type Expiry struct {
+	At        time.Time `json:"at,omitzero"`
+	Never     bool      `json:"never,omitempty"`
+	Estimated bool      `json:"estimated,omitempty"` // At is the provider's habit, not its word
+}
+
+// Passed reports whether the expiry is known and no later than t.
+func (e Expiry) Passed(t time.Time) bool { return !e.At.IsZero() && !t.Before(e.At) }
+
+// Lifetime is the time from issue to expiry, or zero if there is no such time.
+func (c Credential) Lifetime() time.Duration {
+	if c.Expiry.At.IsZero() {
+		return 0
+	}
+	return c.Expiry.At.Sub(c.IssuedAt)
+}
+
+// Noting returns a copy of c whose memo has key set to value.
+func (c Credential) Noting(key, value string) Credential {
+	memo := map[string]string{}
+	maps.Copy(memo, c.Memo)
+	memo[key] = value
+	c.Memo = memo
+	return c
+}
+
+// Secrets lists the parts of c that must not be logged.
+func (c Credential) Secrets() []string {
+	return []string{c.Token, c.TokenSecret, c.RefreshToken, c.IDToken}
+}
+
+// MaxToken is the length in bytes of the longest token that is accepted.
+const MaxToken = 64 << 10
+
+// Vet refuses tokens that could not go into a header or a shell command as they are.
+func (c Credential) Vet() error {
+	const next = "tell the provider; nothing was stored"
+	for _, token := range c.Secrets() {
+		switch {
+		case len(token) > MaxToken:
+			return Failed.New("the provider sent a token longer than the limit of 64 KiB", next)
+		case strings.ContainsFunc(token, plain.IsControl), strings.ContainsRune(token, unicode.ReplacementChar):
+			return Failed.New("the provider sent a token with a line break or another control character", next)
+		}
+	}
+	return nil
+}

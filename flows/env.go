@@ -1,0 +1,152 @@
+package flows
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/tokentray/tokentray/internal/textfile"
+)
+
+const (
+	// MaxReply is the size in bytes of the largest reply that a login, refresh or check accepts.
+	MaxReply = 4 << 20
+	// ReplyTimeout is how long a provider may take over one step of a login, refresh or check.
+	ReplyTimeout = 30 * time.Second
+)
+
+// An Env is a flow's way to the clock and the network.
+type Env struct {
+	// Transport makes the requests. It is not an [http.Client], so that no redirect is ever
+	// followed and no credential can end up at another origin.
+	Transport http.RoundTripper
+	Now       func() time.Time
+	AllowHTTP bool // see [Provider.AllowsHTTP]
+}
+
+// An Exchange is one request and what came of it. It is full of secrets.
+type Exchange struct {
+	Request Request
+	Reply   Reply
+	Err     error
+}
+
+type observerKey struct{}
+
+// Observe returns a context under which every [Exchange] is shown to observer.
+func Observe(ctx context.Context, observer func(Exchange)) context.Context {
+	return context.WithValue(ctx, observerKey{}, observer)
+}
+
+// Permit refuses an address that the account's secrets must not travel to.
+func (e Env) Permit(address string) error {
+	if IsExposed(address) && !e.AllowHTTP {
+		return Invalid.New(Origin(address)+" uses plain http, which would expose secrets", useHTTPS)
+	}
+	return nil
+}
+
+// Send makes one request, once, within [ReplyTimeout] and [MaxReply]. Any status is a reply.
+func (e Env) Send(ctx context.Context, req Request) (Reply, error) {
+	return e.SendWithin(ctx, req, ReplyTimeout, MaxReply)
+}
+
+// SendWithin is [Env.Send] with other limits.
+func (e Env) SendWithin(ctx context.Context, req Request, timeout time.Duration, maxBytes int64) (Reply, error) {
+	req, err := req.Normalize()
+	if err != nil {
+		return Reply{}, err
+	}
+	if err := e.Permit(req.URL); err != nil {
+		return Reply{}, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	start := time.Now()
+	reply, err := e.roundTrip(ctx, req, maxBytes)
+	if err != nil {
+		err = unreachable(Host(req.URL), err)
+	}
+	reply.Took = time.Since(start)
+	if observer, ok := ctx.Value(observerKey{}).(func(Exchange)); ok {
+		observer(Exchange{req, reply, err})
+	}
+	return reply, err
+}
+
+func (e Env) roundTrip(ctx context.Context, req Request, maxBytes int64) (Reply, error) {
+	out, err := http.NewRequestWithContext(ctx, req.Method, req.URL, strings.NewReader(req.Body))
+	if err != nil {
+		return Reply{}, err
+	}
+	for _, h := range req.Header {
+		out.Header.Add(h.Name, h.Value)
+	}
+	if out.UserAgent() == "" {
+		out.Header.Set("User-Agent", "TokenTray")
+	}
+	out.Host = out.Header.Get("Host")
+	in, err := e.Transport.RoundTrip(out)
+	if err != nil {
+		return Reply{}, err
+	}
+	defer in.Body.Close()
+	reply := Reply{Host: out.URL.Host, Status: in.StatusCode, Header: in.Header, At: e.Now()}
+	reply.Body, err = textfile.ReadAll(in.Body, maxBytes)
+	return reply, err
+}
+
+// unreachable explains a request that got no whole reply. A bad certificate counts as passing,
+// because that is how hotel Wi-Fi looks from behind https.
+func unreachable(host string, err error) error {
+	if own, ok := errors.AsType[*Error](err); ok {
+		return own
+	}
+	if withURL, ok := errors.AsType[*url.Error](err); ok {
+		err = withURL.Err
+	}
+	switch {
+	case errors.Is(err, context.Canceled):
+		return Cancelled()
+	case errors.As(err, new(textfile.SizeError)):
+		return Failed.New(fmt.Sprintf("the reply from %s is %v", host, err), "check that the address is right")
+	case errors.Is(err, context.DeadlineExceeded):
+		return Passing.New(host+" did not answer in time", "check the network, or try again later")
+	case errors.As(err, new(*tls.CertificateVerificationError)):
+		return Passing.New("the certificate of "+host+" is not trusted",
+			"sign in to the network if it asks for that, or set ca_file for a private authority").Wrapping(err)
+	}
+	return Passing.New(host+" cannot be reached", "check the network and the address, or try again later").Wrapping(err)
+}
+
+// Ask signs and sends an API request, and turns every reply but a success into an error. The reply
+// is returned with the error, for providers that know better what it means.
+func (e Env) Ask(ctx context.Context, signer Signer, c Credential, req Request) (Reply, error) {
+	req, err := req.Normalize()
+	if err != nil {
+		return Reply{}, err
+	}
+	signature, err := signer.Sign(c, req)
+	if err != nil {
+		return Reply{}, err
+	}
+	reply, err := e.Send(ctx, req.With(signature.Header...))
+	if err != nil {
+		return reply, err
+	}
+	return reply, reply.Verdict(signature)
+}
+
+// AskObject is [Env.Ask] for a JSON object.
+func (e Env) AskObject(ctx context.Context, signer Signer, c Credential, req Request) (Object, error) {
+	reply, err := e.Ask(ctx, signer, c, req)
+	if err != nil {
+		return nil, err
+	}
+	return reply.Object()
+}

@@ -1,0 +1,79 @@
+// Package flows is the vocabulary that the providers and the rest of TokenTray share.
+//
+// A [Provider] is one dialect of logging in. It declares the settings it needs as a list of [Field],
+// from which the editor, the validation and the reference page are all drawn. Given one account's
+// [Settings] it opens a [Flow].
+//
+// A Flow does two things. It logs in, with the help of a [Person] where a browser is involved, which
+// yields a [Credential]. And it signs: given that Credential and a [Request], it returns the
+// [Signature], the headers that make the provider accept the request. What else a Flow can do it
+// shows by implementing [Refresher], [Checker], [Revoker], [Router] or [Receiver].
+//
+// Every failure is an [*Error], whose [Kind] tells the caller whether to wait, to ask for a login or
+// to give up.
+//
+// Flows store nothing, and reach the clock and the network only through their [Env].
+package flows
+
+import "context"
+
+// A Provider is one dialect of logging in.
+type Provider struct {
+	Name    string // as typed in settings and commands
+	Title   string // as shown to people
+	Summary string // one line for choosing among providers
+	Fields  []Field
+	Actions []Action
+
+	// SafeOverHTTP reports whether an account never sends a secret that could be used again, so
+	// that plain http earns a warning instead of a refusal. Nil means never.
+	SafeOverHTTP func(Settings) bool
+
+	// New opens the flow for settings that have passed [Provider.Resolve]. It does no I/O, and
+	// leaves missing secrets to Resolve.
+	New func(Settings, Env) (Flow, error)
+}
+
+// A Flow logs one account in and signs its requests. Its methods may be called concurrently.
+type Flow interface {
+	Signer
+	Traits() Traits
+	// Login obtains a new credential. An unattended flow never uses person, which may then be nil.
+	Login(ctx context.Context, person Person) (Credential, error)
+}
+
+// Traits are what callers need to know about a flow without knowing its provider.
+type Traits struct {
+	API     string   // the address that paths are relative to, if known
+	Check   string   // the URL of a harmless GET, if known
+	Servers []string // addresses that the flow talks to beyond those in its settings
+
+	Unattended bool // logging in needs no person, so a lapsed login can be repeated
+	PerRequest bool // each request needs a signature of its own; a token alone opens nothing
+}
+
+// A Signer makes the headers for a request. It does no I/O.
+type Signer interface {
+	Sign(Credential, Request) (Signature, error)
+}
+
+// A Refresher trades a credential's refresh token for a new credential.
+type Refresher interface {
+	Refresh(context.Context, Credential) (Credential, error)
+}
+
+// A Checker asks the provider whether a credential is good, and returns it with what was learned.
+type Checker interface {
+	Check(context.Context, Credential) (Credential, error)
+}
+
+// A Revoker tells the provider that a credential is no longer wanted.
+type Revoker interface {
+	Revoke(context.Context, Credential) error
+}
+
+// A Router spreads API requests over several servers. Route calls try with one address after
+// another, for as long as try returns a [Passing] error.
+type Router interface {
+	Route(ctx context.Context, try func(ctx context.Context, api string) error) error
+}

@@ -1,0 +1,39 @@
+package flows
+
+import (
+	"crypto"
+	"crypto/x509"
+	"encoding/pem"
+	"strings"
+
+	"github.com/go-jose/go-jose/v4"
+)
+
+// ParsePrivateKey reads the private_key setting: PEM in PKCS #8, PKCS #1 or SEC 1 form, or a JWK.
+// Only a JWK can name a key ID and an algorithm.
+func ParsePrivateKey(text string) (jose.JSONWebKey, error) {
+	var jwk jose.JSONWebKey
+	if jwk.UnmarshalJSON([]byte(text)) == nil {
+		if _, private := jwk.Key.(crypto.Signer); private {
+			return jwk, nil
+		}
+	}
+	// Keys that were kept in JSON or in an environment variable have their line ends spelled out.
+	rest := []byte(strings.ReplaceAll(text, `\n`, "\n"))
+	for {
+		var block *pem.Block
+		if block, rest = pem.Decode(rest); block == nil {
+			return jose.JSONWebKey{}, BadSetting("private_key", "is not an unencrypted private key in PEM or JWK form",
+				"paste it whole, with its BEGIN and END lines; openssl pkey takes a passphrase off")
+		}
+		if key, err := x509.ParsePKCS8PrivateKey(block.Bytes); err == nil {
+			return jose.JSONWebKey{Key: key}, nil
+		}
+		if key, err := x509.ParsePKCS1PrivateKey(block.Bytes); err == nil {
+			return jose.JSONWebKey{Key: key}, nil
+		}
+		if key, err := x509.ParseECPrivateKey(block.Bytes); err == nil {
+			return jose.JSONWebKey{Key: key}, nil
+		}
+	}
+}

@@ -1,0 +1,81 @@
+package oauth1
+
+import (
+	"crypto"
+	"crypto/hmac"
+	"crypto/rsa"
+	_ "crypto/sha1" // the hashes that crypto.Hash.New hands out
+	_ "crypto/sha256"
+	_ "crypto/sha512"
+	"encoding/base64"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// A Method is a value of oauth_signature_method.
+type Method string
+
+// The signature methods.
+const (
+	HMACSHA1   Method = "HMAC-SHA1"
+	HMACSHA256 Method = "HMAC-SHA256"
+	HMACSHA512 Method = "HMAC-SHA512"
+	RSASHA1    Method = "RSA-SHA1"
+	RSASHA256  Method = "RSA-SHA256"
+	Plaintext  Method = "PLAINTEXT"
+)
+
+// Choices spells methods as the choices of a field.
+func Choices(methods ...Method) []string {
+	names := make([]string, len(methods))
+	for i, m := range methods {
+		names[i] = string(m)
+	}
+	return names
+}
+
+func (m Method) isRSA() bool { return m == RSASHA1 || m == RSASHA256 }
+
+func (m Method) hash() crypto.Hash {
+	switch m {
+	case HMACSHA256, RSASHA256:
+		return crypto.SHA256
+	case HMACSHA512:
+		return crypto.SHA512
+	default:
+		return crypto.SHA1
+	}
+}
+
+func (m Method) sign(base, sharedKey string, privateKey *rsa.PrivateKey) (string, error) {
+	switch {
+	case m == Plaintext:
+		return sharedKey, nil
+	case m.isRSA():
+		digest := m.hash().New()
+		digest.Write([]byte(base))
+		signature, err := rsa.SignPKCS1v15(nil, privateKey, m.hash(), digest.Sum(nil))
+		if err != nil {
+			return "", flows.BadSetting("private_key", "cannot sign", "use an RSA key of 1024 bits or more").Wrapping(err)
+		}
+		return base64.StdEncoding.EncodeToString(signature), nil
+	}
+	mac := hmac.New(m.hash().New, []byte(sharedKey))
+	mac.Write([]byte(base))
+	return base64.StdEncoding.EncodeToString(mac.Sum(nil)), nil
+}
+
+func (m Method) explain(params []flows.Pair, base string) flows.Explanation {
+	e := flows.Explanation{
+		Algorithm: string(m), Params: params, Text: base,
+		Key:  flows.Masked + "&" + flows.Masked + " (consumer secret & token secret, each percent-encoded)",
+		Note: "The header serves once, for this method, URL and form, and only for a few minutes.",
+	}
+	switch {
+	case m.isRSA():
+		e.Key = "the consumer's RSA private key"
+	case m == Plaintext:
+		e.Params, e.Text, e.Note = nil, "", "Nothing is signed: the key itself is sent as the signature."
+	}
+	return e
+}

@@ -1,0 +1,101 @@
+package oauth1
+
+import (
+	"context"
+	"crypto/rsa"
+	"strings"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// Provider is any standard OAuth 1.0a server.
+func Provider() flows.Provider {
+	return flows.Provider{
+		Name: "oauth1", Title: "OAuth 1.0a", Summary: "Any standard server: three-legged, two-legged or an issued token.",
+		SafeOverHTTP: func(s flows.Settings) bool { return strings.HasPrefix(s["signature_method"], "HMAC-") },
+		New:          open,
+		Fields: flows.Fields([]flows.Field{
+			{Key: "client_id", Label: "Consumer key", Type: flows.Text, Required: true, Binds: true, Help: "Issued when the application was registered."},
+			{
+				Key: "client_secret", Label: "Consumer secret", Type: flows.Secret, Required: true,
+				When: flows.When("signature_method", Choices(HMACSHA1, HMACSHA256, HMACSHA512, Plaintext)...),
+				Help: "Issued with the consumer key.",
+			},
+			{
+				Key: "private_key", Label: "Private key", Type: flows.PrivateKey, Required: true,
+				When: flows.When("signature_method", Choices(RSASHA1, RSASHA256)...),
+				Help: "The RSA key (PEM or JWK) whose public half the server has.",
+			},
+			{
+				Key: "signature_method", Label: "Signature method", Type: flows.Choice,
+				Choices: Choices(HMACSHA1, HMACSHA256, HMACSHA512, RSASHA1, RSASHA256, Plaintext),
+				Help:    "How requests are signed.",
+			},
+			{
+				Key: "request_token_url", Label: "Request token URL", Type: flows.URL, Binds: true,
+				Help: "Leave the three URLs empty for two-legged signing or an issued token.",
+			},
+			{Key: "authorize_url", Label: "Authorize URL", Type: flows.URL, Binds: true, Help: "The page where you allow access."},
+			{Key: "access_token_url", Label: "Access token URL", Type: flows.URL, Binds: true, Help: "Where the login is completed."},
+			{Key: "token", Label: "Issued token", Type: flows.Secret, Advanced: true, Binds: true, Help: "An access token that you already have; no browser is needed."},
+			{Key: "token_secret", Label: "Issued token secret", Type: flows.Secret, Advanced: true, Binds: true, Help: "The secret that came with it."},
+			{Key: "realm", Label: "Realm", Type: flows.Text, Advanced: true, Help: "Sent in the header and not signed."},
+		}, flows.BrowserFields(flows.Condition{})),
+	}
+}
+
+type flow struct {
+	Signer
+	handshake Handshake
+	issued    flows.Credential // empty for two-legged signing
+}
+
+func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
+	signer := Signer{
+		ConsumerKey: s["client_id"], ConsumerSecret: s["client_secret"],
+		Method: Method(s["signature_method"]), Realm: s["realm"], Now: env.Now,
+	}
+	if text := s["private_key"]; text != "" {
+		jwk, err := flows.ParsePrivateKey(text)
+		if err != nil {
+			return nil, err
+		}
+		var isRSA bool
+		if signer.PrivateKey, isRSA = jwk.Key.(*rsa.PrivateKey); !isRSA {
+			return nil, flows.BadSetting("private_key", "is not an RSA key", "use the RSA key that the server knows")
+		}
+	}
+	if s["token"] == "" && s["token_secret"] != "" {
+		return nil, flows.BadSetting("token", "is missing", "enter the token that token_secret belongs to")
+	}
+	if s["token"] == "" && s["request_token_url"]+s["authorize_url"]+s["access_token_url"] != "" {
+		for _, key := range []string{"request_token_url", "authorize_url", "access_token_url"} {
+			if s[key] == "" {
+				return nil, flows.BadSetting(key, "is missing", "a three-legged login needs all three URLs")
+			}
+		}
+	}
+	return flow{
+		Signer: signer,
+		issued: flows.Credential{Token: s["token"], TokenSecret: s["token_secret"]},
+		handshake: Handshake{
+			Env: env, Signer: signer, RedirectURI: s["redirect_uri"], NotFound: "check the three URLs",
+			RequestTokenURL: s["request_token_url"], AuthorizeURL: s["authorize_url"], AccessTokenURL: s["access_token_url"],
+		},
+	}, nil
+}
+
+func (f flow) threeLegged() bool { return f.issued.Token == "" && f.handshake.RequestTokenURL != "" }
+
+func (f flow) Traits() flows.Traits {
+	return flows.Traits{PerRequest: true, Unattended: !f.threeLegged()}
+}
+
+func (f flow) Login(ctx context.Context, person flows.Person) (flows.Credential, error) {
+	if f.threeLegged() {
+		return f.handshake.Login(ctx, person)
+	}
+	c := f.issued
+	c.IssuedAt, c.Expiry.Never = f.Now(), c.Token == ""
+	return c, nil
+}

@@ -1,0 +1,131 @@
+// Package oauth1 speaks OAuth 1.0a (RFC 5849). [Signer] and [Handshake] are the protocol, on which
+// the vendors' dialects build; [Provider] offers it for any standard server.
+package oauth1
+
+import (
+	"cmp"
+	"crypto/rand"
+	"crypto/rsa"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// A Signer signs requests for one consumer.
+type Signer struct {
+	ConsumerKey    string
+	ConsumerSecret string
+	PrivateKey     *rsa.PrivateKey // for the RSA methods
+	Method         Method
+	Realm          string
+	Dialect        Dialect
+
+	Now   func() time.Time
+	Nonce func() string // nil for random ones
+}
+
+// A Dialect is how a server departs from the RFC. The zero value is the RFC.
+type Dialect struct {
+	// Params rewrites the query and form parameters before they are signed.
+	Params func([]flows.Pair) []flows.Pair
+	// SortJoined sorts whole name=value strings, which puts address1=y before address=x.
+	SortJoined bool
+	// Repeat lists the query and form parameters in the header too. They are signed once.
+	Repeat bool
+}
+
+// Sign implements [flows.Signer].
+func (s Signer) Sign(c flows.Credential, req flows.Request) (flows.Signature, error) {
+	return s.sign(c, req)
+}
+
+// sign adds the extra protocol parameters that the steps of a handshake have.
+func (s Signer) sign(c flows.Credential, req flows.Request, extra ...flows.Pair) (flows.Signature, error) {
+	target, err := flows.ParseURL(req.URL)
+	if err != nil {
+		return flows.Signature{}, err
+	}
+	own := req.Params()
+	if s.Dialect.Params != nil {
+		own = s.Dialect.Params(own)
+	}
+	protocol := append(s.protocolParams(c.Token), extra...)
+	signed := s.Dialect.normalize(slices.Concat(protocol, own))
+	base := baseString(req, target, signed)
+	signature, err := s.Method.sign(base, escape(s.ConsumerSecret)+"&"+escape(c.TokenSecret), s.PrivateKey)
+	if err != nil {
+		return flows.Signature{}, err
+	}
+	listed := append(protocol, flows.Pair{Name: "oauth_signature", Value: signature})
+	if s.Dialect.Repeat {
+		listed = append(listed, slices.DeleteFunc(own, func(p flows.Pair) bool { return p.Name == "realm" || p.Name == "" })...)
+	}
+	return flows.Signature{
+		Header:      []flows.Pair{{Name: "Authorization", Value: s.header(listed)}},
+		Explanation: s.Method.explain(signed, base),
+	}, nil
+}
+
+func (s Signer) protocolParams(token string) []flows.Pair {
+	nonce := rand.Text // 26 letters and digits, which even the fussiest servers accept
+	if s.Nonce != nil {
+		nonce = s.Nonce
+	}
+	params := append(make([]flows.Pair, 0, 8),
+		flows.Pair{Name: "oauth_consumer_key", Value: s.ConsumerKey},
+		flows.Pair{Name: "oauth_nonce", Value: nonce()},
+		flows.Pair{Name: "oauth_signature_method", Value: string(s.Method)},
+		flows.Pair{Name: "oauth_timestamp", Value: strconv.FormatInt(s.Now().Unix(), 10)},
+		flows.Pair{Name: "oauth_version", Value: "1.0"},
+	)
+	if token != "" {
+		params = append(params, flows.Pair{Name: "oauth_token", Value: token})
+	}
+	return params
+}
+
+// normalize encodes and sorts params in place (section 3.4.1.3.2).
+func (d Dialect) normalize(params []flows.Pair) []flows.Pair {
+	for i, p := range params {
+		params[i] = flows.Pair{Name: escape(p.Name), Value: escape(p.Value)}
+	}
+	slices.SortFunc(params, func(a, b flows.Pair) int {
+		if d.SortJoined {
+			return strings.Compare(a.Name+"="+a.Value, b.Name+"="+b.Value)
+		}
+		return cmp.Or(strings.Compare(a.Name, b.Name), strings.Compare(a.Value, b.Value))
+	})
+	return params
+}
+
+// baseString follows section 3.4.1.1, in which a Host header stands for the URL's host.
+func baseString(req flows.Request, target *url.URL, params []flows.Pair) string {
+	host := cmp.Or(strings.ToLower(req.HeaderValue("Host")), target.Host)
+	base := make([]byte, 0, 512)
+	base = append(appendEscaped(base, strings.ToUpper(req.Method)), '&')
+	base = append(appendEscaped(base, target.Scheme+"://"+host+target.EscapedPath()), '&')
+	for i, p := range params {
+		if i > 0 {
+			base = append(base, "%26"...)
+		}
+		base = appendEscaped(append(appendEscaped(base, p.Name), "%3D"...), p.Value)
+	}
+	return string(base)
+}
+
+// header joins with a bare comma: the RFC allows it, and Open Bank Project allows nothing else.
+func (s Signer) header(params []flows.Pair) string {
+	header := append(make([]byte, 0, 512), "OAuth "...)
+	if s.Realm != "" {
+		header = append(header, `realm="`+strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(s.Realm)+`",`...)
+	}
+	for _, p := range params {
+		header = append(appendEscaped(header, p.Name), `="`...)
+		header = append(appendEscaped(header, p.Value), `",`...)
+	}
+	return string(header[:len(header)-1])
+}

@@ -1,0 +1,77 @@
+package oauth2
+
+import (
+	"cmp"
+	"context"
+	"net/url"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// Check asks for the user where the token is one that userinfo takes, since any client may do that,
+// and introspects otherwise or when introspect_url asks for it.
+func (f *flow) Check(ctx context.Context, c flows.Credential) (flows.Credential, error) {
+	s, err := f.server(ctx)
+	if err != nil {
+		return c, err
+	}
+	if c.IDToken != "" && s.userinfo != "" && f.settings["introspect_url"] == "" {
+		checked, err := f.userinfo(ctx, s, c)
+		// A token meant for another audience is refused there, and may still be good.
+		if err == nil || s.introspect == "" || flows.KindOf(err) == flows.Passing {
+			return checked, err
+		}
+	}
+	if s.introspect == "" {
+		return c, flows.NoCheck()
+	}
+	return f.introspect(ctx, s, c)
+}
+
+func (f *flow) userinfo(ctx context.Context, s server, c flows.Credential) (flows.Credential, error) {
+	user, err := f.env.AskObject(ctx, f, c, flows.Get(s.userinfo))
+	if err != nil {
+		return c, err
+	}
+	if user.String("sub") != c.Memo[subjectMemo] {
+		return c, flows.FailedCheck("userinfo", "it is about another user than the ID token")
+	}
+	c.Identity.User = userIn(user)
+	return c, nil
+}
+
+// introspect follows RFC 7662.
+func (f *flow) introspect(ctx context.Context, s server, c flows.Credential) (flows.Credential, error) {
+	reply, fields, err := f.endpoint(s, s.introspect, nil).post(ctx, url.Values{"token": {c.Token}, "token_type_hint": {"access_token"}})
+	switch {
+	case flows.KindOf(err) == flows.LoginNeeded: // it is the client that was refused, not the token
+		return c, flows.Failed.New("this client may not introspect tokens", "set check_url to check another way").Saying(reply.Complaint())
+	case err != nil:
+		return c, err
+	case fields.Raw("active") == nil:
+		return c, flows.Failed.New("the reply from "+reply.Host+" is not an introspection", "check introspect_url")
+	case !fields.IsTrue("active"):
+		return c, flows.LoginNeeded.New(reply.Host+" says that the token is no longer active", "log in again")
+	}
+	c.Identity.User = cmp.Or(c.Identity.User, userIn(fields))
+	return c, nil
+}
+
+// Revoke follows RFC 7009. Servers need not end the access token with the refresh token, so both
+// are revoked; those that cannot revoke an access token, such as a JWT, say so and are excused.
+func (f *flow) Revoke(ctx context.Context, c flows.Credential) error {
+	s, err := f.server(ctx)
+	if err != nil || s.revoke == "" {
+		return err
+	}
+	for _, token := range []flows.Pair{{Name: "refresh_token", Value: c.RefreshToken}, {Name: "access_token", Value: c.Token}} {
+		if token.Value == "" {
+			continue
+		}
+		_, fields, err := f.endpoint(s, s.revoke, nil).post(ctx, url.Values{"token": {token.Value}, "token_type_hint": {token.Name}})
+		if err != nil && errorCode(fields) != "unsupported_token_type" {
+			return err
+		}
+	}
+	return nil
+}

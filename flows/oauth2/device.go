@@ -1,0 +1,53 @@
+package oauth2
+
+import (
+	"cmp"
+	"context"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
+)
+
+// pollStep is both the default interval and what slow_down adds to it (RFC 8628, section 3.5).
+const pollStep = 5 * time.Second
+
+// deviceLogin is the device authorization grant of RFC 8628.
+func deviceLogin(ctx context.Context, person flows.Person, device, token Endpoint) (flows.Credential, error) {
+	reply, fields, err := device.post(ctx, nil)
+	if err != nil {
+		return flows.Credential{}, err
+	}
+	deviceCode := fields.String("device_code")
+	page, err := flows.ParseURL(fields.String("verification_uri_complete", "verification_uri", "verification_url"))
+	if deviceCode == "" || err != nil {
+		return flows.Credential{}, flows.Failed.New(reply.Host+" sent no device code and web page", "check device_url")
+	}
+	person.Show(flows.Prompt{URL: page.String(), UserCode: plain.Clip(plain.Line(fields.String("user_code")), 40)})
+
+	interval := max(cmp.Or(flows.Seconds(fields.String("interval")), pollStep), time.Second)
+	expires := token.Env.Now().Add(cmp.Or(flows.Seconds(fields.String("expires_in")), flows.Century))
+	grant := url.Values{"grant_type": {"urn:ietf:params:oauth:grant-type:device_code"}, "device_code": {deviceCode}}
+	for token.Env.Now().Before(expires) {
+		select {
+		case <-time.After(interval):
+		case <-ctx.Done():
+			return flows.Credential{}, context.Cause(ctx)
+		}
+		c, err := token.Request(ctx, grant)
+		switch problem := flows.AsError(err); {
+		case err == nil:
+			return c, nil
+		case strings.Contains(problem.Said, "authorization_pending"):
+		case problem.Kind == flows.Passing:
+			interval = max(interval+pollStep, problem.RetryAfter)
+		case strings.Contains(problem.Said, "access_denied"):
+			return flows.Credential{}, flows.Declined(url.Values{"error": {"access_denied"}})
+		default:
+			return flows.Credential{}, err
+		}
+	}
+	return flows.Credential{}, flows.Failed.New("the code expired before it was confirmed", "log in again")
+}

@@ -1,0 +1,64 @@
+package obp
+
+import (
+	"context"
+	"net/http"
+	"strings"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
+)
+
+const directHeader = "DirectLogin"
+
+// A directLogin trades a user name and password for a token.
+type directLogin struct {
+	env      flows.Env
+	settings flows.Settings
+}
+
+// newDirectLogin refuses what the header cannot carry: the server splits it at commas and knows no
+// escapes, and the mangled password would count towards locking the user.
+func newDirectLogin(s flows.Settings, env flows.Env) (directLogin, error) {
+	for _, key := range []string{"username", "password", "client_id"} {
+		if strings.ContainsAny(s[key], `,"`) || strings.ContainsFunc(s[key], plain.IsControl) {
+			return directLogin{}, flows.BadSetting(key, "has a comma, a double quote or a line break, which DirectLogin cannot send",
+				"change it on the server, or use another login method")
+		}
+	}
+	return directLogin{env, s}, nil
+}
+
+func (d directLogin) login(ctx context.Context, _ flows.Person) (flows.Credential, error) {
+	s, issued := d.settings, d.env.Now()
+	reply, err := d.env.Send(ctx, flows.Request{
+		Method: http.MethodPost, URL: s["base_url"] + "/my/logins/direct",
+		Header: []flows.Pair{
+			{Name: "Content-Type", Value: flows.JSONType},
+			{Name: directHeader, Value: `username="` + s["username"] + `", password="` + s["password"] + `", consumer_key="` + s["client_id"] + `"`},
+		},
+	})
+	if err == nil {
+		err = reply.Interference()
+	}
+	if err != nil {
+		return flows.Credential{}, err
+	}
+	body, _ := reply.Object()
+	c := flows.Credential{Token: body.String("token"), IssuedAt: issued, Identity: flows.Identity{User: s["username"]}}
+	switch {
+	case reply.OK() && c.Token != "":
+		return c, c.Vet()
+	case reply.OK(), reply.Status == http.StatusNotFound:
+		return flows.Credential{}, flows.Failed.New(reply.Host+" has no DirectLogin at that address", "check base_url").Saying(reply.StatusLine())
+	}
+	return flows.Credential{}, flows.LoginNeeded.New(reply.Host+" refused the login",
+		"check the user name, password and consumer key, then log in again").Saying(reply.Complaint())
+}
+
+func (directLogin) Sign(c flows.Credential, _ flows.Request) (flows.Signature, error) {
+	return flows.Signature{
+		Header:      []flows.Pair{{Name: directHeader, Value: `token="` + c.Token + `"`}},
+		Explanation: flows.Unsigned("DirectLogin token"),
+	}, nil
+}

@@ -1,0 +1,137 @@
+package flows
+
+import (
+	"bytes"
+	"fmt"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// A Reply is an HTTP response, read whole.
+type Reply struct {
+	Host   string
+	Status int
+	Header http.Header
+	Body   []byte
+	At     time.Time // when it arrived, by our clock
+	Took   time.Duration
+}
+
+// OK reports whether the status is a success.
+func (r Reply) OK() bool { return r.Status/100 == 2 }
+
+// StatusLine is the status with its name, such as "404 Not Found".
+func (r Reply) StatusLine() string {
+	return strings.TrimSpace(strconv.Itoa(r.Status) + " " + http.StatusText(r.Status))
+}
+
+// Text is the body without a byte-order mark or space around it.
+func (r Reply) Text() string {
+	return string(bytes.TrimSpace(bytes.TrimPrefix(r.Body, []byte("\uFEFF"))))
+}
+
+// isPage goes by content, since JSON often comes labelled as HTML.
+func (r Reply) isPage() bool {
+	return strings.HasPrefix(http.DetectContentType([]byte(r.Text())), "text/html") ||
+		strings.HasPrefix(r.Text(), "<") && strings.Contains(r.Header.Get("Content-Type"), "html")
+}
+
+// Interference returns a [Passing] error if the reply says nothing about the credential: the
+// server is busy or broken, or something on the way answered in its place.
+func (r Reply) Interference() error {
+	const portal = "sign in to the network if it asks for that, or check the address"
+	switch {
+	case r.Status == http.StatusTooManyRequests, r.Status == http.StatusRequestTimeout, r.Status >= 500:
+		err := Passing.New(r.Host+" is busy or down: it answered "+r.StatusLine(), "try again later").Saying(r.Complaint())
+		err.RetryAfter = r.retryAfter()
+		return err
+	case r.Status/100 == 3:
+		return Passing.New(r.Host+" answered with a redirect, which credentials never follow", portal).
+			Saying(Origin(r.Header.Get("Location")))
+	case r.Status == http.StatusProxyAuthRequired:
+		return Passing.New("the proxy wants a login", "put the user and password in HTTPS_PROXY")
+	case r.isPage() && (r.OK() || r.Status == http.StatusForbidden):
+		return Passing.New("a web page came back instead of an answer from "+r.Host, portal)
+	}
+	return nil
+}
+
+// retryAfter is capped, so that one odd header cannot put an account to sleep for days.
+func (r Reply) retryAfter() time.Duration {
+	const longest = time.Hour
+	value := r.Header.Get("Retry-After")
+	if seconds, err := strconv.ParseFloat(value, 64); err == nil && seconds > 0 {
+		return time.Duration(min(seconds, longest.Seconds()) * float64(time.Second))
+	}
+	if at, err := http.ParseTime(value); err == nil {
+		return min(max(at.Sub(r.At.Add(r.Skew())), 0), longest)
+	}
+	return 0
+}
+
+// Skew is how far the server's clock is ahead of ours, or zero if it does not say.
+func (r Reply) Skew() time.Duration {
+	date, err := http.ParseTime(r.Header.Get("Date"))
+	if err != nil {
+		return 0
+	}
+	return date.Sub(r.At)
+}
+
+// WrongClock returns an error if the server's time is so far from ours that it explains a refused signature.
+func (r Reply) WrongClock() error {
+	const tolerated = 2 * time.Minute // below the strictest provider's three
+	skew := r.Skew()
+	if skew.Abs() <= tolerated {
+		return nil
+	}
+	side := "behind"
+	if skew < 0 {
+		side = "ahead of"
+	}
+	cause := fmt.Sprintf("the signature was refused, and this computer's clock is %.0f minutes %s the server's", skew.Abs().Minutes(), side)
+	return Failed.New(cause, "set the clock right, then try again").Saying(r.Complaint())
+}
+
+// Verdict says what the reply to a request with this signature means; nil is acceptance.
+func (r Reply) Verdict(signature Signature) error {
+	if err := r.Interference(); err != nil || r.OK() {
+		return err
+	}
+	signed := signature.Explanation.Text != ""
+	if err := r.WrongClock(); err != nil && signed && r.Status != http.StatusNotFound {
+		return err
+	}
+	err := Failed.New(r.Host+" answered "+r.StatusLine(), "check the account's settings and permissions")
+	if r.Status == http.StatusUnauthorized {
+		err = LoginNeeded.New(r.Host+" no longer accepts this login", "log in again")
+	}
+	if signed {
+		err.Detail = signature.Explanation.String()
+	}
+	return err.Saying(r.Complaint())
+}
+
+// Complaint returns what the server says went wrong, from whichever of the usual shapes it has.
+func (r Reply) Complaint() string {
+	if r.isPage() {
+		return ""
+	}
+	if object, err := r.Object(); err == nil {
+		if words := object.complaint(); len(words) > 0 {
+			return strings.Join(words, ": ")
+		}
+	}
+	return r.Text()
+}
+
+// Object decodes a body that is a JSON object.
+func (r Reply) Object() (Object, error) {
+	object, err := ParseObject([]byte(r.Text()))
+	if err != nil {
+		return nil, Failed.New("the reply from "+r.Host+" is not the JSON that was expected", "check that the address is right").Wrapping(err)
+	}
+	return object, nil
+}

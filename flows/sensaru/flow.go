@@ -1,0 +1,142 @@
+package sensaru
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base64"
+	"net/url"
+	"slices"
+	"time"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/oauth2"
+)
+
+type flow struct {
+	flows.Bearer
+	env        flows.Env
+	settings   flows.Settings
+	loginURL   string
+	principal  principal
+	auth, core *cluster
+}
+
+func (f *flow) Traits() flows.Traits {
+	api := f.core.pick()
+	return flows.Traits{
+		API: api, Check: api + f.settings["user_path"],
+		Servers: slices.Concat([]string{f.loginURL}, f.auth.seeds, f.core.seeds),
+	}
+}
+
+func (f *flow) Route(ctx context.Context, try func(context.Context, string) error) error {
+	return f.core.each(ctx, try)
+}
+
+func (f *flow) Login(ctx context.Context, person flows.Person) (flows.Credential, error) {
+	// The redirect is fixed at registration, so it is listened for but never sent.
+	if _, err := person.Listen(f.settings["redirect_uri"]); err != nil {
+		return flows.Credential{}, err
+	}
+	states, verifier := newStateSigner(), newVerifier()
+	callback, err := person.Visit(ctx, flows.Visit{
+		URL: flows.AddQuery(f.loginURL, url.Values{
+			"client_id": {f.settings["client_id"]}, "response_type": {"code"},
+			"state":          {states.issue(f.env.Now(), f.principal)},
+			"code_challenge": {challenge(verifier)}, "code_challenge_method": {"S256"},
+			"sp": {f.principal.sp}, "sd": {f.principal.sd}, "bp": {f.principal.bp},
+		}),
+		Claims: func(params url.Values) error {
+			_, err := states.verify(params.Get("state"))
+			return err
+		},
+	})
+	if err != nil {
+		return flows.Credential{}, err
+	}
+	if err := states.fresh(callback.Get("state"), f.env.Now()); err != nil {
+		return flows.Credential{}, err
+	}
+	code, err := oauth2.Code(callback)
+	if err != nil {
+		return flows.Credential{}, err
+	}
+	c, err := f.tokens(ctx, func(ctx context.Context, e oauth2.Endpoint) (flows.Credential, error) {
+		return e.Request(ctx, url.Values{"grant_type": {"authorization_code"}, "code": {code}, "code_verifier": {verifier}})
+	})
+	if err == nil {
+		err = f.vetTokens(c)
+	}
+	if err != nil {
+		return flows.Credential{}, err
+	}
+	c.Identity.Place = f.settings["environment"] + f.principal.describe()
+	return f.Check(ctx, c)
+}
+
+func (f *flow) Refresh(ctx context.Context, old flows.Credential) (flows.Credential, error) {
+	c, err := f.tokens(ctx, func(ctx context.Context, e oauth2.Endpoint) (flows.Credential, error) {
+		return e.Refresh(ctx, old)
+	})
+	if err != nil {
+		return flows.Credential{}, err
+	}
+	if err := f.vetTokens(c); err != nil {
+		return flows.Credential{}, flows.Final(err)
+	}
+	// The old refresh token is spent, so only Core's definite no may cost us the new one.
+	checked, err := f.Check(ctx, c)
+	if flows.KindOf(err) == flows.LoginNeeded {
+		return flows.Credential{}, err
+	}
+	return checked, nil
+}
+
+// tokens runs grant against one C1 Auth server after another until one answers.
+func (f *flow) tokens(ctx context.Context, grant func(context.Context, oauth2.Endpoint) (flows.Credential, error)) (flows.Credential, error) {
+	var c flows.Credential
+	err := f.auth.each(ctx, func(ctx context.Context, origin string) (err error) {
+		ctx, cancel := context.WithTimeout(ctx, serverTimeout)
+		defer cancel()
+		c, err = grant(ctx, oauth2.Endpoint{
+			Env: f.env, URL: origin + "/api/v1/oauth/token",
+			Client:   oauth2.Client{ID: f.settings["client_id"], Secret: f.settings["client_secret"], Auth: oauth2.Post},
+			Lifetime: func(flows.Object) time.Duration { return time.Hour },
+		})
+		return err
+	})
+	return c, err
+}
+
+// newVerifier returns the 128 characters that Sensaru's own example has.
+func newVerifier() string {
+	random := make([]byte, 96)
+	rand.Read(random)
+	return base64.RawURLEncoding.EncodeToString(random)
+}
+
+// challenge is in standard, padded base64, where RFC 7636 has base64url.
+func challenge(verifier string) string {
+	sum := sha256.Sum256([]byte(verifier))
+	return base64.StdEncoding.EncodeToString(sum[:])
+}
+
+// A principal is the tenant that a login is for.
+type principal struct{ sp, sd, bp string }
+
+// normalized spells "none" one way: Sensaru has both the empty string and 0 for it.
+func (p principal) normalized() principal {
+	return principal{cmp.Or(p.sp, "0"), cmp.Or(p.sd, "0"), cmp.Or(p.bp, "0")}
+}
+
+func (p principal) describe() string {
+	var text string
+	for _, part := range []flows.Pair{{Name: "provider", Value: p.sp}, {Name: "distributor", Value: p.sd}, {Name: "partner", Value: p.bp}} {
+		if part.Value != "0" {
+			text += ", " + part.Name + " " + part.Value
+		}
+	}
+	return text
+}

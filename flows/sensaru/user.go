@@ -1,0 +1,50 @@
+package sensaru
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// Sensaru's page names the first path, its Postman collection the second.
+const (
+	documentedUserPath = "/user"
+	collectionUserPath = "/api/v1/user"
+)
+
+// Check asks C1 Core whether the token is valid and belongs to our module.
+func (f *flow) Check(ctx context.Context, c flows.Credential) (flows.Credential, error) {
+	var reply flows.Reply
+	err := f.core.each(ctx, func(ctx context.Context, origin string) (err error) {
+		ctx, cancel := context.WithTimeout(ctx, serverTimeout)
+		defer cancel()
+		path := f.settings["user_path"]
+		reply, err = f.env.Ask(ctx, f, c, flows.Get(origin+path))
+		if reply.Status == http.StatusNotFound && path == documentedUserPath {
+			reply, err = f.env.Ask(ctx, f, c, flows.Get(origin+collectionUserPath))
+		}
+		return err
+	})
+	if err != nil {
+		return c, err
+	}
+	user, err := reply.Object()
+	if err != nil {
+		return c, err
+	}
+	var why string
+	switch {
+	case !user.IsTrue("success"):
+		why = "success is not true"
+	case !user.IsTrue("result.authenticated"):
+		why = "authenticated is not true"
+	case user.String("result.clientId") != f.settings["client_id"]:
+		why = "clientId is not this module's"
+	default:
+		c.Identity.User = cmp.Or(user.String("result.username", "result.email", "result.name", "result.userId"), c.Identity.User)
+		return c, nil
+	}
+	return c, flows.Final(flows.FailedCheck("C1 Core user", why))
+}

@@ -1,0 +1,126 @@
+package wallee
+
+import (
+	"fmt"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// clockLeeway is how far in the future a timestamp may lie.
+const clockLeeway = 5 * time.Minute
+
+// A kind is one of the signed messages that wallee sends to an app.
+type kind struct {
+	name, title string
+	maxAge      time.Duration
+	// covers lists, each in alphabetical order, the sets of parameters that a redirect's hmac may
+	// cover. Parameters outside them are ignored.
+	covers [][]string
+}
+
+var (
+	installKind   = kind{"install", "install redirect", 3 * time.Hour, [][]string{{"action", "space_id", "timestamp"}}}
+	configureKind = kind{"configure", "configure redirect", 3 * time.Hour, [][]string{{"action", "return_url", "space_id", "timestamp"}}}
+	// The vendor's example leaves return_url out; its page could be read either way.
+	callbackKind = kind{"callback", "callback", 10 * time.Minute, [][]string{
+		{"code", "space_id", "state", "timestamp"}, {"code", "return_url", "space_id", "state", "timestamp"},
+	}}
+	invocationKind = kind{"invocation", "remote invocation", 15 * time.Minute, nil}
+)
+
+// A message is one that has passed every check.
+type message struct {
+	kind      kind
+	text      string // what the MAC covers
+	space     string
+	returnURL string // empty unless it is safe to send a browser there
+}
+
+func redirectKind(params url.Values) (kind, error) {
+	switch {
+	case params.Get("action") == installKind.name:
+		return installKind, nil
+	case params.Get("action") == configureKind.name:
+		return configureKind, nil
+	case params.Has("code"):
+		return callbackKind, nil
+	}
+	return kind{}, failed("action", "it is neither install nor configure, and there is no code as in a callback", copyWhole)
+}
+
+func signedText(params url.Values, names []string) string {
+	parts := make([]string, len(names))
+	for i, name := range names {
+		parts[i] = name + "=" + params.Get(name)
+	}
+	return strings.Join(parts, "|")
+}
+
+func (f flow) verifyRedirect(k kind, params url.Values) (message, error) {
+	for _, name := range append([]string{"hmac"}, k.covers[0]...) {
+		if len(params[name]) != 1 {
+			return message{}, failed("parameter", "the "+k.title+" must have exactly one "+name, copyWhole)
+		}
+	}
+	for _, names := range k.covers {
+		text := signedText(params, names)
+		if !f.key.signed(text, params.Get("hmac")) {
+			continue
+		}
+		m := message{kind: k, text: text, space: params.Get("space_id")}
+		origin := flows.Origin(params.Get("return_url"))
+		if origin != "" && (names[1] == "return_url" || origin == flows.Origin(f.settings["base_url"])) {
+			m.returnURL = params.Get("return_url")
+		}
+		return m, f.verifyAge(k, params.Get("timestamp"))
+	}
+	return message{}, badMAC("hmac", k, signedText(params, k.covers[0]))
+}
+
+// verifyInvocation takes the body exactly as it was sent.
+func (f flow) verifyInvocation(timestamp, mac, body string) (message, error) {
+	text := timestamp + "|" + body
+	switch {
+	case timestamp == "" || mac == "":
+		return message{}, failed("header", "a remote invocation must have x-timestamp and x-mac-value", "give both headers and the body")
+	case !f.key.signed(text, mac):
+		return message{}, badMAC("x-mac-value", invocationKind, text)
+	}
+	return message{kind: invocationKind, text: text}, f.verifyAge(invocationKind, timestamp)
+}
+
+func (f flow) verifyAge(k kind, timestamp string) error {
+	seconds, err := strconv.ParseUint(timestamp, 10, 40)
+	age := f.env.Now().Sub(time.Unix(int64(seconds), 0)).Truncate(time.Second)
+	switch {
+	case err != nil:
+		return failed("timestamp", "it is not a number of seconds since 1970", copyWhole)
+	case age > k.maxAge:
+		return failed("age", fmt.Sprintf("the %s is %v old, and %.0f minutes is the limit", k.title, age, k.maxAge.Minutes()), "get a new one, or set the clock right")
+	case age < -clockLeeway:
+		return failed("age", fmt.Sprintf("the %s is dated %v in the future", k.title, -age), "set the clock right")
+	}
+	return nil
+}
+
+const copyWhole = "copy the whole address"
+
+func failed(check, why, next string) *flows.Error {
+	err := flows.FailedCheck(check, why)
+	err.Next = next
+	return err
+}
+
+func badMAC(name string, k kind, text string) error {
+	err := failed(name, "the "+k.title+" was changed, or signed with another secret", "check the client secret, and that nothing was cut or added")
+	err.Detail = explain(text)
+	return err
+}
+
+func explain(text string) string {
+	return flows.Explanation{Algorithm: "HMAC-SHA512", Key: keyNote, Text: text}.String()
+}

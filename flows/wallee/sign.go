@@ -1,0 +1,98 @@
+package wallee
+
+import (
+	"crypto/hmac"
+	"crypto/sha256"
+	"crypto/sha512"
+	"encoding/base64"
+	"encoding/json"
+	"strconv"
+	"strings"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+const (
+	keyNote     = flows.Masked + " (the client secret, decoded from base64)"
+	requestNote = "The headers serve for this method and URL, and only for a few minutes."
+)
+
+// A key is the decoded client secret.
+type key []byte
+
+func (k key) mac(text string) []byte {
+	mac := hmac.New(sha512.New, k)
+	mac.Write([]byte(text))
+	return mac.Sum(nil)
+}
+
+// signed compares bytes, as wallee uses one base64 alphabet in URLs and another in headers.
+func (k key) signed(text, encodedMAC string) bool {
+	mac, err := flows.DecodeBase64(encodedMAC)
+	return err == nil && hmac.Equal(mac, k.mac(text))
+}
+
+func (f flow) timestamp() string { return strconv.FormatInt(f.env.Now().Unix(), 10) }
+
+func (f flow) Sign(_ flows.Credential, req flows.Request) (flows.Signature, error) {
+	target, err := flows.ParseURL(req.URL)
+	if err != nil {
+		return flows.Signature{}, err
+	}
+	if !f.v2 {
+		return f.signV1(req.Method, target.RequestURI()), nil
+	}
+	signature, err := f.signV2(req.Method, target.RequestURI())
+	if req.HeaderValue("Space") == "" { // version 2 names the space in a header, which is not signed
+		signature.Header = append(signature.Header, flows.Pair{Name: "Space", Value: f.settings["space_id"]})
+	}
+	return signature, err
+}
+
+func (f flow) signV1(method, path string) flows.Signature {
+	user, now := f.settings["client_id"], f.timestamp()
+	text := strings.Join([]string{"1", user, now, method, path}, "|")
+	return flows.Signature{
+		Header: []flows.Pair{
+			{Name: "x-mac-version", Value: "1"},
+			{Name: "x-mac-userid", Value: user},
+			{Name: "x-mac-timestamp", Value: now},
+			{Name: "x-mac-value", Value: base64.StdEncoding.EncodeToString(f.key.mac(text))},
+		},
+		Explanation: flows.Explanation{
+			Algorithm: "HMAC-SHA512, in base64", Key: keyNote, Text: text, Note: requestNote,
+			Params: []flows.Pair{
+				{Name: "version", Value: "1"}, {Name: "user ID", Value: user}, {Name: "timestamp", Value: now},
+				{Name: "method", Value: method}, {Name: "path", Value: path},
+			},
+		},
+	}
+}
+
+// signV2 writes its JWT by hand, to the byte as wallee's SDK does, so that a tester can compare the
+// two. go-jose would order the header differently, and refuses secrets shorter than 32 bytes.
+func (f flow) signV2(method, path string) (flows.Signature, error) {
+	claims := struct {
+		Subject  string `json:"sub"`
+		IssuedAt int64  `json:"iat"`
+		Path     string `json:"requestPath"`
+		Method   string `json:"requestMethod"`
+	}{f.settings["client_id"], f.env.Now().Unix(), path, method}
+	var payload strings.Builder
+	encoder := json.NewEncoder(&payload)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(claims); err != nil {
+		return flows.Signature{}, err
+	}
+	encode := base64.RawURLEncoding.EncodeToString
+	text := encode([]byte(`{"alg":"HS256","typ":"JWT","ver":1}`)) + "." + encode([]byte(strings.TrimSpace(payload.String())))
+	mac := hmac.New(sha256.New, f.key)
+	mac.Write([]byte(text))
+	token := text + "." + encode(mac.Sum(nil))
+	return flows.Signature{
+		Header: []flows.Pair{{Name: "Authorization", Value: "Bearer " + token}},
+		Explanation: flows.Explanation{
+			Algorithm: "JWT with HS256", Key: keyNote, Text: text, Note: requestNote, Params: flows.DescribeClaims(token),
+		},
+	}, nil
+}

@@ -1,0 +1,102 @@
+// Package atomicfile replaces files so that a crash or a full disk leaves the old content or the
+// new, never a mixture.
+//
+// Writers of one path must exclude each other. In return the temporary file has a fixed name, and
+// a writer that is killed leaves nothing that the next one does not clear away.
+package atomicfile
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/rogpeppe/go-internal/robustio"
+)
+
+// A File is a path and its new content.
+type File struct {
+	Path string
+	Data []byte
+}
+
+// Write replaces one file, with mode 0600, making its folder if need be.
+func Write(path string, data []byte) error { return WriteAll(File{path, data}) }
+
+// WriteAll replaces all of the files, in order, or none. Everything is on the disk before the first
+// file is touched, so only a crash in the moment of renaming can leave some new and some old.
+func WriteAll(files ...File) error {
+	for i, f := range files {
+		if err := stage(f); err != nil {
+			discard(files[:i+1])
+			return err
+		}
+	}
+	var undo []func()
+	for i, f := range files {
+		if i < len(files)-1 {
+			undo = append(undo, restorer(f.Path))
+		}
+		// On Windows a rename fails for as long as a reader or a virus scanner has the file open.
+		if err := robustio.Rename(TempName(f.Path), f.Path); err != nil {
+			discard(files[i:])
+			for _, restore := range undo[:i] {
+				restore()
+			}
+			return err
+		}
+	}
+	syncFolders(files)
+	return nil
+}
+
+// TempName is where the new content of path waits.
+func TempName(path string) string {
+	return filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".tmp")
+}
+
+func stage(f File) error {
+	if err := os.MkdirAll(filepath.Dir(f.Path), 0o700); err != nil {
+		return err
+	}
+	temp, err := os.OpenFile(TempName(f.Path), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return err
+	}
+	if _, err = temp.Write(f.Data); err == nil {
+		err = temp.Sync()
+	}
+	return errors.Join(err, temp.Close())
+}
+
+func discard(files []File) {
+	for _, f := range files {
+		_ = os.Remove(TempName(f.Path)) // the next write would clear it too
+	}
+}
+
+// restorer returns a function that does its best to put path back as it is now.
+func restorer(path string) func() {
+	old, err := os.ReadFile(path)
+	return func() {
+		if err == nil {
+			_ = Write(path, old)
+		} else if errors.Is(err, fs.ErrNotExist) {
+			_ = os.Remove(path)
+		}
+	}
+}
+
+// syncFolders makes the renames survive a power cut, where the system allows syncing a folder.
+func syncFolders(files []File) {
+	synced := map[string]bool{}
+	for _, f := range files {
+		if dir := filepath.Dir(f.Path); !synced[dir] {
+			synced[dir] = true
+			if folder, err := os.Open(dir); err == nil {
+				_ = folder.Sync()
+				_ = folder.Close()
+			}
+		}
+	}
+}

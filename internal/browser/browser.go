@@ -1,0 +1,97 @@
+// Package browser opens web pages in the user's browser.
+package browser
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	system "github.com/pkg/browser"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// patience is how long an opener gets to fail. One that is still running by then is the browser.
+const patience = 2 * time.Second
+
+// silence keeps the browser's chatter out of tokenctl's stdout.
+var silence = sync.OnceFunc(func() { system.Stdout, system.Stderr = nil, nil })
+
+// Open shows an http or https page with command, else with $BROWSER, else in the default browser.
+// No shell is involved: a command is split at spaces outside quotes, and gets the address in place
+// of %s or as its last argument.
+func Open(page, command string) error {
+	if flows.Origin(page) == "" || strings.ContainsAny(page, " \"\r\n") {
+		return errors.New("the login page is not an http or https address")
+	}
+	commands := []string{command}
+	if command == "" {
+		commands = filepath.SplitList(os.Getenv("BROWSER"))
+	}
+	if len(commands) == 0 {
+		silence()
+		return launch(func() error { return system.OpenURL(page) })
+	}
+	var err error
+	for _, command := range commands {
+		args := arguments(command, page)
+		if err = launch(exec.Command(args[0], args[1:]...).Run); err == nil {
+			break
+		}
+	}
+	return err
+}
+
+func launch(run func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- run() }()
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(patience):
+		return nil
+	}
+}
+
+func arguments(command, page string) []string {
+	args := []string{command}
+	if _, err := exec.LookPath(command); err != nil { // else it is a path with spaces, unquoted
+		args = split(command)
+	}
+	if !slices.ContainsFunc(args, func(arg string) bool { return strings.Contains(arg, "%s") }) {
+		return append(args, page)
+	}
+	for i := range args {
+		args[i] = strings.ReplaceAll(args[i], "%s", page)
+	}
+	return args
+}
+
+// split gives the backslash no meaning, so that Windows paths can be written as they are.
+func split(command string) []string {
+	var args []string
+	var word strings.Builder
+	var quote rune
+	for _, c := range command + " " {
+		switch {
+		case c == quote:
+			quote = 0
+		case quote == 0 && (c == '"' || c == '\''):
+			quote = c
+		case quote != 0 || c != ' ':
+			word.WriteRune(c)
+		case word.Len() > 0:
+			args = append(args, word.String())
+			word.Reset()
+		}
+	}
+	if len(args) == 0 {
+		return []string{command}
+	}
+	return args
+}
