@@ -1,0 +1,28 @@
+package handover
+
+import (
+	"fmt"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// MaxFile is the size in bytes of the largest file that is read.
+const MaxFile = 64 << 20
+
+const (
+	maxAccounts = 5000
+	// maxSlowText is for TOML and YAML, whose parsers need many times the time and memory of JSON's.
+	maxSlowText = 16 << 20
+)
+
+func pastLimit(path, complaint string) error {
+	return flows.Invalid.New(path+" "+complaint, "check that it is the right file, or export a smaller part")
+}
+
+func tooManyAccounts(path string) error {
+	return pastLimit(path, fmt.Sprintf("has more than the limit of %d accounts", maxAccounts))
+}
+
+func tooLargeFor(syntax, path string) error {
+	return pastLimit(path, fmt.Sprintf("is larger than the limit of %d MiB for %s", maxSlowText>>20, syntax))
+}

@@ -1,0 +1,142 @@
+package handover
+
+import (
+	"errors"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/accounts/vault"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
+	"github.com/tokentray/tokentray/internal/tomlfile"
+)
+
+// An exportFile is TokenTray's own TOML: an export, or one account's settings file.
+type exportFile struct{ path, text string }
+
+func readExport(path, text string) (Bundle, error) {
+	if len(text) > maxSlowText {
+		return Bundle{}, tooLargeFor("TOML", path)
+	}
+	var top map[string]any
+	if err := tomlfile.Decode(path, text, &top); err != nil {
+		return Bundle{}, err
+	}
+	definitions, err := exportFile{path, text}.definitions(top)
+	if err != nil {
+		return Bundle{}, err
+	}
+	return Bundle{Format: "TokenTray export", Accounts: definitions, Skipped: noteLeftOut(text, definitions)}, nil
+}
+
+func (f exportFile) definitions(top map[string]any) ([]accounts.Definition, error) {
+	byKey := map[string][]string{} // TOML keeps [Accounts.a] apart from [accounts.b]; people do not
+	for _, key := range slices.Sorted(maps.Keys(top)) {
+		byKey[tomlfile.Fold(key)] = append(byKey[tomlfile.Fold(key)], key)
+	}
+	// The version comes first: a newer file may look wrong in any other way.
+	for _, key := range byKey["version"] {
+		version, ok := tomlfile.Text(top[key])
+		if !ok {
+			version = "not a number"
+		}
+		if problem := accounts.CheckVersion(version); problem != nil {
+			return nil, f.fault(problem, key)
+		}
+	}
+	if byKey["accounts"] == nil && byKey["provider"] != nil {
+		d, err := f.definition(nameFromPath(f.path), top)
+		return []accounts.Definition{d}, err
+	}
+	if byKey["accounts"] == nil {
+		return nil, f.noAccounts()
+	}
+	for _, key := range slices.Sorted(maps.Keys(top)) {
+		if folded := tomlfile.Fold(key); folded != "version" && folded != "accounts" {
+			return nil, f.fault(flows.Invalid.New(plain.Clip(key, 40)+" is not part of an account", "put settings under a heading such as [accounts.acme]"), key)
+		}
+	}
+	return f.tables(top, byKey["accounts"])
+}
+
+// tables reads the accounts under each spelling of the accounts key, and sorts them by name.
+func (f exportFile) tables(top map[string]any, spellings []string) ([]accounts.Definition, error) {
+	byName := map[string]accounts.Definition{}
+	notTable := flows.Invalid.New("this is not an account's table", "start each account with a heading such as [accounts.acme]")
+	for _, key := range spellings {
+		tables, ok := top[key].(map[string]any)
+		if !ok {
+			return nil, f.fault(notTable, key)
+		}
+		if len(byName)+len(tables) > maxAccounts {
+			return nil, tooManyAccounts(f.path)
+		}
+		for _, written := range slices.Sorted(maps.Keys(tables)) {
+			table, ok := tables[written].(map[string]any)
+			if !ok {
+				return nil, f.fault(notTable, key, written)
+			}
+			name := strings.ToLower(strings.TrimSpace(written))
+			if _, twice := byName[name]; twice {
+				return nil, f.fault(flows.Invalid.New("the account "+name+" is given twice", "remove or rename one of the two"), key, written)
+			}
+			d, err := f.definition(name, table, key, written)
+			if err != nil {
+				return nil, err
+			}
+			byName[name] = d
+		}
+	}
+	if len(byName) == 0 {
+		return nil, f.noAccounts()
+	}
+	return slices.SortedFunc(maps.Values(byName), func(a, b accounts.Definition) int { return strings.Compare(a.Name, b.Name) }), nil
+}
+
+// definition reads one account's table, which stands under the given heading.
+func (f exportFile) definition(name string, table map[string]any, heading ...string) (accounts.Definition, error) {
+	d, problems := accounts.DecodeTable(table)
+	if len(problems) == 0 {
+		d.Name = name
+		d, problems = d.Clean()
+	}
+	if len(problems) == 0 {
+		return d, nil
+	}
+	problem := problems[0]
+	if _, isTable := table[problem.Field].(map[string]any); isTable && heading != nil {
+		problem.Cause, problem.Next = "an account has a table inside it", `put a name with dots in quotes, as in [accounts."acme.eu"]`
+	} else if problem.Field == "provider" && d.Provider.Name == "" && !strings.HasPrefix(problem.Cause, "provider ") {
+		problem.Cause = "provider is not one that TokenTray has" // the catalog's words quote the value
+	}
+	return accounts.Definition{}, f.fault(problem, append(heading, problem.Field)...)
+}
+
+// fault places a problem at the line of key or, as for a missing setting, of the table around it.
+func (f exportFile) fault(problem *flows.Error, key ...string) error {
+	if errors.Is(problem, vault.ErrNewer) {
+		return vault.Newer(f.path)
+	}
+	line := 0
+	for ; line == 0 && len(key) > 0; key = key[:len(key)-1] {
+		line = tomlfile.LineOf(f.text, key...)
+	}
+	return tomlfile.At(f.path, line, problem)
+}
+
+func (f exportFile) noAccounts() error {
+	return flows.Invalid.New(f.path+" has no accounts", `each needs a heading such as [accounts.acme] and a line such as provider = "oauth2"`)
+}
+
+// nameFromPath also copes with what downloads and Notepad make of a name: "Acme (1).toml.txt".
+func nameFromPath(path string) string {
+	base := strings.ToLower(filepath.Base(path))
+	name := strings.TrimSuffix(strings.TrimSuffix(base, filepath.Ext(base)), ".toml")
+	if accounts.CheckName(name) != nil {
+		return accounts.ProposeName(name, nil)
+	}
+	return name
+}
