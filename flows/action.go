@@ -11,7 +11,8 @@ type Action struct {
 	Name   string
 	Title  string
 	Help   string
-	Inputs []Field // flags on the command line; the first may also be given as an argument
+	Inputs []Field  // flags on the command line
+	Args   []string // the keys of the inputs that may also follow NAME as arguments
 
 	Confirm   string // the question to ask first, if the action cannot be undone
 	EndsLogin bool   // success signs the account out
@@ -44,6 +45,12 @@ type Owner interface {
 	StartLogin(changes Settings) (page string, err error)
 	// FinishLogin hands the address of a callback to the login that is waiting, and returns the outcome.
 	FinishLogin(ctx context.Context, callback string) error
+}
+
+// Receives reports whether the provider declares [ReceiverFields].
+func (p Provider) Receives() bool {
+	_, unknown := p.Field("receiver")
+	return unknown == nil
 }
 
 // ReceiverFields are the settings of a provider whose flows are [Receiver]s.

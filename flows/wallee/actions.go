@@ -16,7 +16,7 @@ func actions() []flows.Action {
 	callback := flows.When("kind", callbackKind.name)
 	return []flows.Action{
 		{
-			Name: "verify", Title: "Verify a message", Run: on(flow.verify),
+			Name: "verify", Title: "Verify a message", Run: on(flow.verify), Args: []string{"url"},
 			Help: "Checks a redirect or callback by its URL, or a remote invocation by its headers and body.",
 			Inputs: []flows.Field{
 				{Key: "url", Label: "URL", Type: flows.Text, Help: "An install redirect, configure redirect or callback."},
@@ -26,7 +26,7 @@ func actions() []flows.Action {
 			},
 		},
 		{
-			Name: "sign", Title: "Sign a message", Run: on(flow.forge),
+			Name: "sign", Title: "Sign a message", Run: on(flow.forge), Args: []string{"kind", "url"},
 			Help: "Makes a message as wallee would, for trying out your own app's endpoints.",
 			Inputs: []flows.Field{
 				{

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/demo"
+	"github.com/tokentray/tokentray/internal/plain"
+	"github.com/tokentray/tokentray/internal/sandbox"
+	"github.com/tokentray/tokentray/internal/wording"
+)
+
+func (c *cli) demo() *cobra.Command {
+	return &cobra.Command{
+		Use: "demo", Short: "Walk through a login with each vendor, against local stand-ins", Args: asUsed,
+		RunE: func(*cobra.Command, []string) (err error) {
+			d, err := demo.Start(c.ctx, nil)
+			if err != nil {
+				return err
+			}
+			defer func() { err = errors.Join(err, d.Close()) }()
+			d.Manager.Subscribe(c.relay)
+			fmt.Println("The vendors are played by stand-ins on this computer, and the profile is thrown away afterwards.")
+			for _, account := range d.Sandbox.Demo() {
+				c.subject = account.Name
+				if err := walk(c.ctx, d, account); err != nil {
+					return err
+				}
+			}
+			fmt.Println("\nEvery credential was accepted. To add a real account, start with: tokenctl providers")
+			return nil
+		},
+	}
+}
+
+func walk(ctx context.Context, d *demo.Demo, played sandbox.Account) error {
+	m, name := d.Manager, played.Name
+	if err := d.Login(ctx, name); err != nil {
+		return err
+	}
+	account, err := m.Account(ctx, name)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("\n%s: %s\n  $ tokenctl login %s\n    signed in (%s); %s\n",
+		account.Provider.Title, account.Label, name, wording.Who(account.Identity), wording.Expiry(account.Expiry, m.Now()))
+	if err := prove(ctx, m, played); err != nil || !account.Renews {
+		return err
+	}
+	if err := m.Refresh(ctx, name); err != nil {
+		return err
+	}
+	fmt.Printf("  $ tokenctl refresh %s\n", name)
+	return prove(ctx, m, played)
+}
+
+func prove(ctx context.Context, m *accounts.Manager, played sandbox.Account) error {
+	const width = 90
+	call, err := m.Call(ctx, played.Name, flows.Request{URL: played.Probe})
+	if err != nil {
+		return err
+	}
+	fmt.Printf("  $ tokenctl call %s %s\n", played.Name, played.Probe)
+	for _, header := range call.Header {
+		fmt.Println("    >", plain.Clip(header.Name+": "+header.Value, width))
+	}
+	fmt.Println("    <", call.Reply.StatusLine()+", accepted:", plain.Clip(plain.Line(call.Reply.Text()), width-20))
+	return nil
+}

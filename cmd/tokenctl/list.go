@@ -1,0 +1,104 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/internal/wording"
+)
+
+// A listing is an account in the JSON of list and show. Scripts rely on its names.
+type listing struct {
+	Name           string          `json:"name"`
+	Label          string          `json:"label"`
+	Provider       string          `json:"provider"`
+	Status         accounts.Status `json:"status"`
+	ExpiresAt      *time.Time      `json:"expires_at"`       // null unless expiry is "at" or "estimated"
+	Expiry         string          `json:"expiry,omitempty"` // at, estimated, never or unknown; absent without a login
+	Renews         bool            `json:"renews"`
+	User           string          `json:"user,omitempty"`
+	Place          string          `json:"place,omitempty"`
+	Scopes         []string        `json:"scopes,omitempty"`
+	MissingScopes  []string        `json:"missing_scopes,omitempty"`
+	MissingSecrets []string        `json:"missing_secrets,omitempty"`
+	Problem        string          `json:"problem,omitempty"`
+	Warnings       []string        `json:"warnings,omitempty"`
+}
+
+func newListing(a accounts.Account) listing {
+	l := listing{
+		Name: a.Name, Label: a.Label, Provider: a.Provider.Name, Status: a.Status, Renews: a.Renews,
+		User: a.Identity.User, Place: a.Identity.Place, Scopes: a.Identity.Scopes, MissingScopes: a.Identity.MissingScopes,
+		MissingSecrets: a.MissingSecrets, Warnings: a.Warnings,
+	}
+	if a.Problem != nil {
+		l.Problem = a.Problem.Error()
+	}
+	switch {
+	case !a.HasLogin:
+	case a.Expiry.Never:
+		l.Expiry = "never"
+	case a.Expiry.At.IsZero():
+		l.Expiry = "unknown"
+	default:
+		l.Expiry, l.ExpiresAt = "at", new(a.Expiry.At.UTC().Truncate(time.Second))
+		if a.Expiry.Estimated {
+			l.Expiry = "estimated"
+		}
+	}
+	return l
+}
+
+func (c *cli) list() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use: "list", Short: "List the accounts with their status", Args: asUsed,
+		RunE: func(*cobra.Command, []string) error {
+			if err := c.unlock(c.m.Load); err != nil {
+				return err
+			}
+			all := c.m.Snapshot().Accounts
+			if !asJSON {
+				return c.printAccounts(all)
+			}
+			listings := make([]listing, len(all))
+			for i, a := range all {
+				listings[i] = newListing(a)
+			}
+			return printJSON(listings)
+		},
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print a JSON array")
+	return command
+}
+
+func (c *cli) printAccounts(all []accounts.Account) error {
+	if len(all) == 0 {
+		say("There are no accounts yet. Start with tokenctl add or tokenctl import, or look around with tokenctl demo.")
+		return nil
+	}
+	rows := [][]string{{"NAME", "PROVIDER", "STATUS", "EXPIRY", "LABEL"}}
+	for _, a := range all {
+		rows = append(rows, []string{a.Name, a.Provider.Name, string(a.Status), c.expiry(a), a.Settings["label"]})
+	}
+	err := printTable(rows)
+	for _, a := range all {
+		if a.Problem != nil {
+			say("%s: %v", a.Name, a.Problem)
+		}
+	}
+	return err
+}
+
+func (c *cli) expiry(a accounts.Account) string {
+	if a.Status != accounts.Ready && a.Status != accounts.Retrying {
+		return "-"
+	}
+	text := wording.Expiry(a.Expiry, c.m.Now())
+	if a.Expiry.Passed(c.m.Now()) && a.Renews {
+		text += ", renews on use"
+	}
+	return text
+}

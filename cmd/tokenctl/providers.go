@@ -1,0 +1,107 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/catalog"
+)
+
+// A providerListing is the JSON of providers. Scripts rely on its names.
+type providerListing struct {
+	Name     string           `json:"name"`
+	Title    string           `json:"title"`
+	Summary  string           `json:"summary"`
+	Settings []settingListing `json:"settings"`
+}
+
+type settingListing struct {
+	Key      string     `json:"key"`
+	Label    string     `json:"label"`
+	Help     string     `json:"help"`
+	Type     flows.Type `json:"type"`
+	Choices  []string   `json:"choices,omitempty"`
+	Default  string     `json:"default,omitempty"`
+	When     string     `json:"when,omitempty"`
+	Required bool       `json:"required"`
+	Secret   bool       `json:"secret"`
+	Advanced bool       `json:"advanced"`
+}
+
+func newProviderListing(p flows.Provider) providerListing {
+	l := providerListing{Name: p.Name, Title: p.Title, Summary: p.Summary}
+	for _, f := range p.Fields {
+		l.Settings = append(l.Settings, settingListing{
+			Key: f.Key, Label: f.Label, Help: f.Help, Type: f.Type, Choices: f.Choices, Default: f.Fallback(),
+			When: f.When.String(), Required: f.Required, Secret: f.Type.IsSecret(), Advanced: f.Advanced,
+		})
+	}
+	return l
+}
+
+func providerNames() []cobra.Completion {
+	var names []cobra.Completion
+	for _, p := range catalog.All() {
+		names = append(names, cobra.CompletionWithDesc(p.Name, p.Title))
+	}
+	return names
+}
+
+func (c *cli) providers() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use: "providers [PROVIDER]", Short: "List the providers, or one provider's settings", Args: asUsed, ValidArgs: providerNames(),
+		RunE: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return printProviders(asJSON)
+			}
+			provider, err := catalog.Find(args[0])
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return printJSON(newProviderListing(provider))
+			}
+			fmt.Printf("%s: %s\n", provider.Title, provider.Summary)
+			for _, f := range provider.Fields {
+				fmt.Printf("\n%s\n    %s. %s\n", strings.TrimSpace(f.Key+"  "+qualities(f)), f.Label, f.Help)
+			}
+			return nil
+		},
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return command
+}
+
+func printProviders(asJSON bool) error {
+	var listings []providerListing
+	rows := [][]string{{"PROVIDER", "TITLE", "ABOUT"}}
+	for _, p := range catalog.All() {
+		listings, rows = append(listings, newProviderListing(p)), append(rows, []string{p.Name, p.Title, p.Summary})
+	}
+	if asJSON {
+		return printJSON(listings)
+	}
+	return printTable(rows)
+}
+
+// qualities is what a field's help does not say.
+func qualities(f flows.Field) string {
+	var parts []string
+	add := func(holds bool, part string) {
+		if holds {
+			parts = append(parts, part)
+		}
+	}
+	add(f.Required, "required")
+	add(f.Type.IsSecret(), "secret")
+	add(f.Type.IsList(), "list")
+	add(f.Type == flows.Switch, "true or false")
+	add(f.Type == flows.Choice, strings.Replace(strings.Join(f.Choices, ", "), ",", " (default),", 1))
+	add(f.Default != "", "default "+f.Default)
+	add(f.When.Key != "", "when "+f.When.String())
+	return strings.Join(parts, "; ")
+}

@@ -1,0 +1,105 @@
+// Package demo makes a throwaway profile with an account for each vendor, played by the sandbox.
+// It needs no keyring, network or registration.
+package demo
+
+import (
+	"context"
+	"errors"
+	"net"
+	"net/http"
+	"os"
+	"time"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/accounts/vault"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/catalog"
+	"github.com/tokentray/tokentray/internal/sandbox"
+)
+
+// tokenLifetime is short enough to watch a renewal happen.
+const tokenLifetime = 2 * time.Minute
+
+// A Demo is a profile and the servers that it talks to.
+type Demo struct {
+	Manager *accounts.Manager
+	Sandbox *sandbox.Sandbox
+}
+
+// Start makes the profile. Its login pages open with browser, which may be nil.
+func Start(ctx context.Context, browser func(page, command string) error) (*Demo, error) {
+	box, err := sandbox.Start(sandbox.Options{TokenLifetime: tokenLifetime})
+	if err != nil {
+		return nil, err
+	}
+	dir, err := os.MkdirTemp("", "tokentray-demo-")
+	if err != nil {
+		box.Close()
+		return nil, err
+	}
+	d := &Demo{Sandbox: box, Manager: accounts.New(accounts.Options{Dir: dir, Keyring: &vault.MemoryKeyring{}, Browser: browser})}
+	if err := d.addAccounts(ctx); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return d, nil
+}
+
+func (d *Demo) addAccounts(ctx context.Context) error {
+	// Sensaru's redirect is fixed at registration, so its port has to be chosen now.
+	probe, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	d.Sandbox.Register("http://" + probe.Addr().String() + "/callback")
+	if err := probe.Close(); err != nil {
+		return err
+	}
+	for _, account := range d.Sandbox.Demo() {
+		if err := d.Add(ctx, account); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Add puts one of the sandbox's accounts in the profile.
+func (d *Demo) Add(ctx context.Context, account sandbox.Account) error {
+	provider, err := catalog.Find(account.Provider)
+	if err != nil {
+		return err
+	}
+	settings := flows.Settings(account.Settings).With(flows.Settings{"label": account.Label})
+	return d.Manager.Add(ctx, accounts.Definition{Name: account.Name, Provider: provider, Settings: settings})
+}
+
+// Login signs an account in, pressing Allow on its login page in the person's place.
+func (d *Demo) Login(ctx context.Context, name string) error {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	return d.Manager.Login(ctx, name, accounts.LoginOptions{NoBrowser: true, Show: func(prompt flows.Prompt) {
+		go func() {
+			if err := d.allow(ctx, name, prompt); err != nil {
+				cancel(err)
+			}
+		}()
+	}})
+}
+
+func (d *Demo) allow(ctx context.Context, name string, prompt flows.Prompt) error {
+	landing, err := sandbox.Approve(ctx, prompt.URL)
+	if err != nil || prompt.Return == flows.ByItself {
+		return err
+	}
+	if prompt.Return != flows.ByRedirect {
+		return d.Manager.Paste(name, landing)
+	}
+	_, err = flows.Env{Transport: &http.Transport{DisableKeepAlives: true}, Now: time.Now}.Send(ctx, flows.Get(landing))
+	return err
+}
+
+// Close stops the servers and deletes the profile.
+func (d *Demo) Close() error {
+	err := d.Manager.Close()
+	d.Sandbox.Close()
+	return errors.Join(err, os.RemoveAll(d.Manager.Dir()))
+}

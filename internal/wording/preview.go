@@ -1,0 +1,27 @@
+package wording
+
+import (
+	"strings"
+
+	"github.com/tokentray/tokentray/accounts"
+)
+
+// Preview says what a person should know before they import an account, one fact a line.
+func Preview(p accounts.Preview) []string {
+	var lines []string
+	list := func(lead string, items []string) {
+		if len(items) > 0 {
+			lines = append(lines, lead+" "+strings.Join(items, ", "))
+		}
+	}
+	list("talks to", p.Hosts)
+	list("changes", p.Changed)
+	if p.DropsSecrets {
+		lines = append(lines, "has a new host, so the secrets and login stored for it are forgotten")
+	}
+	list("still needs", p.MissingSecrets)
+	for _, local := range p.Local {
+		lines = append(lines, "wants to use on this computer: "+local.Name+" = "+local.Value)
+	}
+	return lines
+}
