@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"strings"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
@@ -72,11 +71,4 @@ func read(path string, data []byte, options Options) (Bundle, error) {
 		bundle.Skipped = append(bundle.Skipped, Skip{"the environment file", "only a Postman collection takes one"})
 	}
 	return bundle, nil
-}
-
-func readText(path, text, _ string) (Bundle, error) {
-	if strings.TrimSpace(text) == "" {
-		return Bundle{}, flows.Invalid.New(path+" is empty", "export it again, or ask for it again")
-	}
-	return readExport(path, text)
 }

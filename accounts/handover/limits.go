@@ -13,6 +13,12 @@ const (
 	maxAccounts = 5000
 	// maxSlowText is for TOML and YAML, whose parsers need many times the time and memory of JSON's.
 	maxSlowText = 16 << 20
+	// maxValues bounds the memory that a parsed file takes. Real collections have some 50,000 to the MiB.
+	maxValues = 4_000_000
+	// maxAliased bounds what YAML aliases repeat, which can grow exponentially.
+	maxAliased = 100_000
+	// maxWork bounds requests times environments times variables, in steps of a fraction of a microsecond.
+	maxWork = 10_000_000
 )
 
 func pastLimit(path, complaint string) error {
@@ -25,4 +31,12 @@ func tooManyAccounts(path string) error {
 
 func tooLargeFor(syntax, path string) error {
 	return pastLimit(path, fmt.Sprintf("is larger than the limit of %d MiB for %s", maxSlowText>>20, syntax))
+}
+
+func tooDeep(path string) error {
+	return pastLimit(path, fmt.Sprintf("nests deeper than the limit of %d levels", flows.MaxNesting))
+}
+
+func tooManyValues(path string) error {
+	return pastLimit(path, fmt.Sprintf("has more than the limit of %d million values", maxValues/1_000_000))
 }

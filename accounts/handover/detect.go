@@ -1,0 +1,73 @@
+package handover
+
+import (
+	"strings"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/tomlfile"
+)
+
+// readText hands a file to the reader of its format.
+func readText(path, text, environment string) (Bundle, error) {
+	if strings.TrimSpace(text) == "" {
+		return Bundle{}, flows.Invalid.New(path+" is empty", "export it again, or ask for it again")
+	}
+	var document value
+	var err error
+	switch syntaxOf(text) {
+	case inTOML:
+		return readExport(path, text)
+	case inJSON:
+		document, err = parseJSON(path, text)
+	case inYAML:
+		document, err = parseYAML(path, text)
+	}
+	if err != nil {
+		return Bundle{}, err
+	}
+	switch postman := unwrap(document, "collection"); {
+	case isInsomnia(document):
+		return readInsomnia(path, document)
+	case isPostman(postman):
+		return readPostman(path, postman, environment)
+	case isPostmanV1(postman):
+		return Bundle{}, flows.Invalid.New(path+" is in Postman's old v1 format", "export the collection again as Collection v2.1")
+	case isPostmanEnvironment(unwrap(document, "environment")):
+		return Bundle{}, flows.Invalid.New(path+" is a Postman environment, which has variables but no accounts",
+			"import the collection, and give this file as its environment (--environment)")
+	}
+	return Bundle{}, flows.Invalid.New(path+" is not a TokenTray export, a Postman collection or an Insomnia export", "check that it is the right file")
+}
+
+type syntax int
+
+const (
+	unknownSyntax syntax = iota
+	inTOML
+	inJSON
+	inYAML
+)
+
+// syntaxOf goes by the first line that only one of the formats would have, without parsing, so that
+// a broken file gets the complaint of the right parser.
+func syntaxOf(text string) syntax {
+	if start := strings.TrimSpace(text); strings.HasPrefix(start, "{") || strings.HasPrefix(start, "//") || strings.HasPrefix(start, "/*") {
+		return inJSON
+	}
+	for line := range strings.Lines(text) {
+		end := strings.IndexAny(line, "=:.]")
+		if end < 0 {
+			end = len(line) - 1
+		}
+		key := tomlfile.Fold(strings.Trim(line[:end], " \t[\"'"+curlyQuotes))
+		switch {
+		case line[end] == ':':
+			if key == "type" || key == "_type" || key == "__export_format" || key == "resources" || key == "collection" {
+				return inYAML
+			}
+		case key == "accounts", line[end] == '=' && (key == "version" || key == "provider"):
+			return inTOML
+		}
+	}
+	return unknownSyntax
+}

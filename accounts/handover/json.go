@@ -1,0 +1,68 @@
+package handover
+
+import (
+	"encoding/json"
+	"errors"
+	"strings"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/tomlfile"
+)
+
+const curlyQuotes = "“”‘’„«»"
+
+func hasCurlyQuotes() *flows.Error {
+	return flows.Invalid.New("it has curly quotes", `replace them with straight ones (")`)
+}
+
+// parseJSON's errors name the line, and leave out the parser's words, which quote the file.
+func parseJSON(path, text string) (value, error) {
+	if flows.Nesting([]byte(text)) > flows.MaxNesting {
+		return value{}, tooDeep(path)
+	}
+	if countValues(text) > maxValues {
+		return value{}, tooManyValues(path)
+	}
+	var document value
+	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder.UseNumber() // an ID typed as a number keeps its digits
+	err := decoder.Decode(&document.decoded)
+	problem := flows.Invalid.New("this is not valid JSON", "correct it, or export the file again")
+	var at int
+	if syntaxErr, ok := errors.AsType[*json.SyntaxError](err); ok {
+		at = max(int(syntaxErr.Offset)-1, 0)
+	} else if err != nil {
+		at, problem = len(strings.TrimRight(text, " \t\n")), flows.Invalid.New("the JSON is cut short", "export the file again, or ask for it again")
+	} else if rest := strings.TrimLeft(text[decoder.InputOffset():], " \t\n\x00\x1a"); rest != "" {
+		at = len(text) - len(rest)
+	} else {
+		return document, nil
+	}
+	line := text[strings.LastIndexByte(text[:at], '\n')+1:]
+	if line, _, _ = strings.Cut(line, "\n"); strings.ContainsAny(line, curlyQuotes) && isNearCurlyQuote(text, at) {
+		problem = hasCurlyQuotes()
+	}
+	return value{}, tomlfile.At(path, strings.Count(text[:at], "\n")+1, problem)
+}
+
+// isNearCurlyQuote matters for a file on one line, where any description may rightly have some.
+func isNearCurlyQuote(text string, at int) bool {
+	const near = 200
+	return strings.ContainsAny(text[max(at-near, 0):min(at+len("“"), len(text))], curlyQuotes)
+}
+
+// countValues counts the commas and brackets outside strings, each of which starts at most one value.
+func countValues(text string) int {
+	count, quoted := 0, false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case quoted && c == '\\':
+			i++
+		case c == '"':
+			quoted = !quoted
+		case !quoted && (c == ',' || c == '[' || c == '{'):
+			count++
+		}
+	}
+	return count
+}

@@ -1,0 +1,79 @@
+package handover
+
+import (
+	"cmp"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// resources are the flat list of a v4 export, filed under the ID of their parent.
+type resources struct {
+	path               string
+	items, environment map[string][]value
+}
+
+// insomniaV4 returns a collection for each workspace, and for each parent that the export left out.
+func insomniaV4(path string, list []value) ([]*collection, error) {
+	r := resources{path, map[string][]value{}, map[string][]value{}}
+	names := map[string]string{}
+	isFolder := map[string]bool{}
+	var parents []string
+	for _, resource := range list {
+		id, parent := resource.get("_id").text(), resource.get("parentId").text()
+		switch kind := resource.get("_type").word(); kind {
+		case "workspace":
+			names[id] = resource.get("name").text()
+		case "environment":
+			r.environment[parent] = append(r.environment[parent], resource)
+		case "request_group", "request", "websocket_request":
+			isFolder[id] = isFolder[id] || kind == "request_group"
+			r.items[parent] = append(r.items[parent], resource)
+			parents = append(parents, parent)
+		}
+	}
+	var collections []*collection
+	for _, id := range parents {
+		if isFolder[id] || r.items[id] == nil {
+			continue
+		}
+		root := &node{name: cmp.Or(names[id], "Insomnia")}
+		if err := r.adopt(root, id, 1); err != nil {
+			return nil, err
+		}
+		collections = append(collections, &collection{root, r.environments(id)})
+	}
+	if len(r.items) > 0 {
+		return nil, flows.Invalid.New(path+" has folders that are inside each other", "export it again")
+	}
+	return collections, nil
+}
+
+// adopt takes the children of id off the list, so that an ID given twice cannot make a loop.
+func (r resources) adopt(parent *node, id string, depth int) error {
+	if depth > flows.MaxNesting {
+		return tooDeep(r.path)
+	}
+	items := r.items[id]
+	delete(r.items, id)
+	for _, item := range items {
+		child := insomniaNode(item)
+		parent.adopt(child)
+		if id := item.get("_id").text(); id != "" {
+			if err := r.adopt(child, id, depth+1); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r resources) environments(workspace string) []*environment {
+	bases := r.environment[workspace]
+	if len(bases) == 0 {
+		return insomniaEnvironments(value{}, nil)
+	}
+	id := bases[0].get("_id").text()
+	subs := r.environment[id]
+	delete(r.environment, id)
+	return insomniaEnvironments(bases[0], subs)
+}

@@ -1,0 +1,134 @@
+package handover
+
+import (
+	"fmt"
+	"maps"
+	"strings"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/tomlfile"
+)
+
+// parseYAML goes through nodes, because the library's own decoding would read the ID 0123 as 83.
+// Its errors name the line, and leave out the parser's words, which may quote the file.
+func parseYAML(path, text string) (value, error) {
+	if len(text) > maxSlowText {
+		return value{}, tooLargeFor("YAML", path)
+	}
+	if strings.Count(text, "\n")+strings.Count(text, ",") > maxValues {
+		return value{}, tooManyValues(path)
+	}
+	var root yaml.Node
+	if err := yaml.Unmarshal([]byte(text), &root); err != nil {
+		return value{}, yamlFault(path, text, err.Error())
+	}
+	if len(root.Content) == 0 {
+		return value{}, nil
+	}
+	decoded, err := (&yamlDecoder{path: path}).decode(root.Content[0], 1, false)
+	return value{decoded}, err
+}
+
+func yamlFault(path, text, message string) error {
+	if strings.Contains(message, "exceeded max depth") {
+		return tooDeep(path)
+	}
+	lines := strings.Split(text, "\n")
+	number := 0
+	if _, err := fmt.Sscanf(message, "yaml: line %d:", &number); err != nil {
+		number = unplacedLine(lines, message)
+	}
+	number = min(max(number, 1), len(lines))
+	if strings.ContainsAny(lines[number-1], curlyQuotes) {
+		return tomlfile.At(path, number, hasCurlyQuotes())
+	}
+	return tomlfile.At(path, number, flows.Invalid.New("this is not valid YAML", "check the indentation and quotes from here on, or export the file again"))
+}
+
+// unplacedLine finds the two faults that the parser gives no line for, unless they are on the first.
+func unplacedLine(lines []string, message string) int {
+	_, anchor, isAlias := strings.Cut(strings.TrimSuffix(message, "' referenced"), "unknown anchor '")
+	for i, line := range lines {
+		if isAlias && strings.Contains(line, "*"+anchor) || !isAlias && strings.ContainsFunc(line, isUnprintable) {
+			return i + 1
+		}
+	}
+	return 1
+}
+
+func isUnprintable(r rune) bool { return r < ' ' && r != '\t' || 0x7F <= r && r < 0xA0 }
+
+type yamlDecoder struct {
+	path    string
+	aliased int // values so far that aliases repeated
+}
+
+func (d *yamlDecoder) decode(n *yaml.Node, depth int, inAlias bool) (any, error) {
+	if depth > flows.MaxNesting {
+		return nil, tooDeep(d.path)
+	}
+	if inAlias {
+		if d.aliased++; d.aliased > maxAliased {
+			return nil, pastLimit(d.path, fmt.Sprintf("has YAML aliases that repeat more than the limit of %d values", maxAliased))
+		}
+	}
+	switch n.Kind {
+	case yaml.AliasNode:
+		return d.decode(n.Alias, depth+1, true)
+	case yaml.MappingNode:
+		return d.mapping(n, depth, inAlias)
+	case yaml.SequenceNode:
+		items := make([]any, len(n.Content))
+		for i, item := range n.Content {
+			var err error
+			if items[i], err = d.decode(item, depth+1, inAlias); err != nil {
+				return nil, err
+			}
+		}
+		return items, nil
+	}
+	if n.Tag == "!!null" {
+		return nil, nil
+	}
+	return n.Value, nil
+}
+
+func (d *yamlDecoder) mapping(n *yaml.Node, depth int, inAlias bool) (any, error) {
+	members, own := map[string]any{}, map[string]any{}
+	for i := 0; i+1 < len(n.Content); i += 2 {
+		key, content := n.Content[i], n.Content[i+1]
+		if isCurlyQuoted(key) || isCurlyQuoted(content) && !isProse(key.Value) {
+			return nil, tomlfile.At(d.path, key.Line, hasCurlyQuotes())
+		}
+		member, err := d.decode(content, depth+1, inAlias)
+		if err != nil {
+			return nil, err
+		}
+		if key.Tag != "!!merge" {
+			own[key.Value] = member
+			continue
+		}
+		sources := append(value{member}.items(), value{member})
+		for i := len(sources) - 1; i >= 0; i-- { // the first one named wins
+			merged, _ := sources[i].decoded.(map[string]any)
+			maps.Copy(members, merged)
+		}
+	}
+	maps.Copy(members, own)
+	return members, nil
+}
+
+// isCurlyQuoted finds what is valid YAML, but would make the quotes part of an ID or a secret.
+func isCurlyQuoted(n *yaml.Node) bool {
+	first, _ := utf8.DecodeRuneInString(n.Value)
+	last, _ := utf8.DecodeLastRuneInString(n.Value)
+	return n.Kind == yaml.ScalarNode && n.Style == 0 && strings.ContainsRune(curlyQuotes, first) && strings.ContainsRune(curlyQuotes, last)
+}
+
+// isProse reports whether a key holds people's own words, which may well stand in curly quotes.
+func isProse(key string) bool {
+	return key == "name" || key == "description" || key == "text" || key == "value"
+}
