@@ -1,162 +1,143 @@
 // Package redact takes secrets out of text that is about to be shown or logged.
 //
-// Providers echo secrets back in every encoding they passed through, and sometimes cut short, so a
-// [Redactor] looks for each one percent-encoded, escaped for JSON or HTML, and inside base64.
+// Providers echo secrets back in every encoding they passed through, and sometimes cut short or
+// wrapped. So a [Redactor] reads a text in each way that it could be decoded, and masks the places
+// where any reading has a secret, or a telltale piece of a long one.
 package redact
 
 import (
-	"encoding/base64"
-	"fmt"
-	"html"
+	"errors"
+	"slices"
 	"strings"
 	"sync"
-	"unicode/utf8"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
 )
 
 const (
 	// shortest is the length below which a secret would match ordinary words and numbers.
 	shortest = 4
-	// telltale is how much of a long secret's beginning counts as the secret, cut short.
-	telltale = 20
+	// telltale is how much of a long secret counts as the secret.
+	telltale = 16
+	// layers is how many encodings deep a secret is found. An OAuth 1 base string has two, and so
+	// does a Basic header.
+	layers = 2
+
 	// maxText bounds the work; nothing shows this much.
-	maxText = 256 << 10
+	maxText = 32 << 10
+	// lookahead is read past maxText, so that the cut cannot make a secret unrecognisable.
+	lookahead = 1 << 10
 )
 
 // A Redactor knows some secrets. The zero value knows none.
 type Redactor struct {
-	mu    sync.Mutex
-	known map[string]bool
-	// byFirst files each secret and its base64 forms under their first byte.
-	byFirst map[byte][]string
+	mu     sync.Mutex
+	short  []string        // the secrets shorter than telltale
+	pieces map[string]bool // every telltale piece of the others
 }
 
 // Add makes secrets known.
 func (r *Redactor) Add(secrets ...string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.known == nil {
-		r.known, r.byFirst = map[string]bool{}, map[byte][]string{}
-	}
 	for _, secret := range secrets {
-		if len(secret) < shortest || r.known[secret] {
-			continue
-		}
-		r.known[secret] = true
-		for _, form := range append(inBase64(secret), secret) {
-			r.byFirst[form[0]] = append(r.byFirst[form[0]], form)
+		r.add(secret)
+		if shown := plain.Block(secret); shown != secret {
+			r.add(shown)
 		}
 	}
 }
 
-// inBase64 returns what a secret looks like inside longer base64, at each of its three alignments.
-// The characters at the edges, which depend on the neighbours, are left off.
-func inBase64(secret string) []string {
-	var forms []string
-	for offset := range 3 {
-		encoded := base64.RawStdEncoding.EncodeToString([]byte(strings.Repeat(" ", offset) + secret))
-		form := encoded[(offset*8+5)/6 : (offset+len(secret))*8/6]
-		forms = append(forms, form, strings.NewReplacer("+", "-", "/", "_").Replace(form))
+func (r *Redactor) add(secret string) {
+	secret = withPluses(secret)
+	if secret != "" && len(secret) < telltale && !slices.Contains(r.short, secret) {
+		r.short = append(r.short, secret)
 	}
-	return forms
+	if r.pieces == nil {
+		r.pieces = map[string]bool{}
+	}
+	for end := telltale; end <= len(secret); end++ {
+		r.pieces[secret[end-telltale:end]] = true
+	}
 }
 
-// Text returns text with every known secret masked.
+// withPluses erases the difference between a space and a plus, which forms turn into each other.
+func withPluses(text string) string { return strings.ReplaceAll(text, " ", "+") }
+
+// Text returns the first 32 KiB of text with every known secret masked. Control characters go
+// first, since taking them out later could put a secret together again.
 func (r *Redactor) Text(text string) string {
+	isCut := len(text) > maxText+lookahead
+	text = plain.Block(text[:min(len(text), maxText+lookahead)])
+	hidden := make([]bool, len(text))
 	r.mu.Lock()
-	defer r.mu.Unlock()
-	text = text[:min(len(text), maxText)]
+	r.search(reading{text, func(i int) int { return i }, false}, layers, hidden)
+	r.mu.Unlock()
+
 	var out strings.Builder
-	for text != "" {
-		if n := r.longestMatch(text); n > 0 {
+	masking := false
+	for i, c := range text {
+		switch {
+		case isCut && i >= len(text)-lookahead:
+			return out.String() + "…"
+		case !hidden[i]:
+			out.WriteRune(c)
+		case !masking:
 			out.WriteString(flows.Masked)
-			text = text[n:]
-		} else {
-			out.WriteByte(text[0])
-			text = text[1:]
 		}
+		masking = hidden[i]
 	}
 	return out.String()
 }
 
-// Error returns err with the provider's words and the detail redacted.
+// Error returns err with all but our own words redacted.
 func (r *Redactor) Error(err error) error {
 	if err == nil {
 		return nil
 	}
 	clean := *flows.AsError(err)
 	clean.Said, clean.Detail = r.Text(clean.Said), r.Text(clean.Detail)
+	if !errors.As(err, new(*flows.Error)) {
+		clean.Cause = r.Text(clean.Cause)
+	}
 	return &clean
 }
 
-func (r *Redactor) longestMatch(text string) int {
-	longest := 0
-	consider := func(forms []string) {
-		for _, form := range forms {
-			longest = max(longest, match(text, form, false), match(text, form, true))
+// search marks in hidden the bytes of the original text where in, or a further decoding of it, has a secret.
+func (r *Redactor) search(in reading, depth int, hidden []bool) {
+	text := withPluses(in.text)
+	hide := func(start, end int) {
+		for i, stop := in.origin(start), in.origin(end); i < stop; i++ {
+			hidden[i] = true
 		}
 	}
-	if !startsEscape(text[0]) {
-		consider(r.byFirst[text[0]])
-		return longest
-	}
-	for first, forms := range r.byFirst {
-		if first == text[0] || first >= utf8.RuneSelf || spelled(text, rune(first)) > 0 {
-			consider(forms)
+	for end := telltale; end <= len(text); end++ {
+		if r.pieces[text[end-telltale:end]] {
+			hide(end-telltale, end)
 		}
 	}
-	return longest
+	for _, secret := range r.short {
+		for start := 0; ; start++ {
+			i := strings.Index(text[start:], secret)
+			if i < 0 {
+				break
+			}
+			start += i
+			if end := start + len(secret); len(secret) >= shortest || !in.isNoisy && isValue(in.text, start, end) {
+				hide(start, end)
+			}
+		}
+	}
+	if depth > 0 {
+		for _, decoded := range in.decodings() {
+			r.search(decoded, depth-1, hidden)
+		}
+	}
 }
 
-// match returns how many bytes at the start of text spell secret, or zero.
-func match(text, secret string, escaped bool) int {
-	used, found := 0, 0
-	for found < len(secret) && used < len(text) {
-		c, size := utf8.DecodeRuneInString(secret[found:])
-		n := 0
-		if escaped && startsEscape(text[used]) {
-			n = spelled(text[used:], c)
-		}
-		if n == 0 && strings.HasPrefix(text[used:], secret[found:found+size]) {
-			n = size
-		}
-		if n == 0 {
-			break
-		}
-		used, found = used+n, found+size
-	}
-	if found < min(len(secret), telltale) {
-		return 0
-	}
-	return used
-}
-
-func startsEscape(c byte) bool { return c == '%' || c == '\\' || c == '&' || c == '+' }
-
-// spelled returns the length of the escape for c that text starts with, or zero.
-func spelled(text string, c rune) int {
-	var spellings []string
-	switch text[0] {
-	case '%':
-		var once string
-		for _, b := range []byte(string(c)) {
-			once += "%" + string("0123456789ABCDEF"[b>>4]) + string("0123456789ABCDEF"[b&0xF])
-		}
-		spellings = []string{strings.ReplaceAll(once, "%", "%25"), once} // an OAuth 1 base string encodes twice
-	case '\\':
-		spellings = []string{fmt.Sprintf(`\u%04x`, c), `\` + strings.NewReplacer("\n", "n", "\t", "t").Replace(string(c))}
-	case '&':
-		spellings = []string{fmt.Sprintf("&#%d;", c), fmt.Sprintf("&#x%x;", c), html.EscapeString(string(c))}
-	case '+':
-		if c == ' ' {
-			return 1
-		}
-	}
-	for _, spelling := range spellings {
-		if len(text) >= len(spelling) && strings.EqualFold(text[:len(spelling)], spelling) {
-			return len(spelling)
-		}
-	}
-	return 0
+// isValue reports whether text[start:end] is all of a value in a form, a header or JSON.
+func isValue(text string, start, end int) bool {
+	return start > 0 && strings.Contains(`="`, text[start-1:start]) &&
+		(end == len(text) || strings.Contains("&\" \n", text[end:end+1]))
 }
