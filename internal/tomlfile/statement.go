@@ -16,38 +16,49 @@ type Statement struct {
 }
 
 // Statements cuts a valid file into pieces that add up to it again. The parser keeps neither places
-// nor comments, so this asks it of each line in turn whether a statement is complete.
+// nor comments, so this goes by the file's outline.
 func Statements(text string) []Statement {
 	var statements []Statement
-	next := Statement{Line: 1}
-	for line := range strings.Lines(text) {
-		next.Text += line
-		// Only a line with one of these can end a statement that has more than one.
-		if next.Text != line && !strings.ContainsAny(line, `]}`) && !strings.Contains(line, `"""`) && !strings.Contains(line, `'''`) {
-			continue
+	shape := outline(text)
+	start, end, depth, number := 0, 0, 0, 1
+	for line := range strings.Lines(shape) {
+		end += len(line)
+		depth += strings.Count(line, "[") + strings.Count(line, "{") - strings.Count(line, "]") - strings.Count(line, "}")
+		if depth == 0 {
+			s := Statement{Key: keyOf(text[start:end], shape[start:end]), Text: text[start:end], Line: number}
+			statements = append(statements, s)
+			start, number = end, number+strings.Count(s.Text, "\n")
 		}
-		meta, err := toml.Decode(next.Text, &struct{}{})
-		if err != nil {
-			continue
-		}
-		if keys := meta.Keys(); len(keys) > 0 {
-			next.Key = keys[0]
-		}
-		statements = append(statements, next)
-		next = Statement{Line: next.Line + strings.Count(next.Text, "\n")}
 	}
 	return statements
 }
 
-// LineOf returns the line on which a key, given with the tables it is in, is set; or 0.
-func LineOf(text string, key ...string) int {
+// keyOf leaves quoted and dotted keys to the parser, and spares it the value.
+func keyOf(statement, shape string) toml.Key {
+	if i := strings.IndexByte(shape, '='); i >= 0 {
+		statement = statement[:i] + "=0"
+	} else if !strings.Contains(shape, "[") {
+		return nil
+	}
+	if meta, err := toml.Decode(statement, &struct{}{}); err == nil && len(meta.Keys()) > 0 {
+		return meta.Keys()[0]
+	}
+	return nil
+}
+
+// LineOf returns the first line that sets a key, given with the tables it is in, or something below
+// it; or 0.
+func LineOf(text string, key ...string) int { return LineIn(Statements(text), key...) }
+
+// LineIn is [LineOf] for a file that is asked about many keys.
+func LineIn(statements []Statement, key ...string) int {
 	var table toml.Key
-	for _, s := range Statements(text) {
+	for _, s := range statements {
 		full := slices.Concat(table, s.Key)
 		if strings.HasPrefix(strings.TrimSpace(s.Text), "[") {
 			table, full = s.Key, s.Key
 		}
-		if len(s.Key) > 0 && slices.EqualFunc(full, key, sameKey) {
+		if len(s.Key) > 0 && slices.EqualFunc(full[:min(len(full), len(key))], key, sameKey) {
 			return s.Line
 		}
 	}
@@ -81,16 +92,11 @@ func Edit(text string, lines map[string]string, order []string) string {
 	return out.String()
 }
 
-// withComment carries over the comment at the end of the old statement: what follows the first #
-// before which the statement is complete.
+// withComment carries over the comment at the end of the old statement.
 func withComment(line, old string) string {
-	for i, c := range old {
-		if c != '#' || line == "" {
-			continue
-		}
-		if _, err := toml.Decode(old[:i], &struct{}{}); err == nil {
-			return strings.TrimSuffix(line, "\n") + " " + old[i:]
-		}
+	shape := strings.TrimRight(outline(old), "_\n")
+	if line == "" || !strings.HasSuffix(shape, "#") {
+		return line
 	}
-	return line
+	return strings.TrimSuffix(line, "\n") + " " + old[len(shape)-1:]
 }

@@ -4,6 +4,7 @@ package tomlfile
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -12,13 +13,13 @@ import (
 	"github.com/tokentray/tokentray/flows"
 )
 
-// maxNesting is far above what any of our files has, and keeps the parser's work small.
+// maxNesting is far above what any of our files has. The parser's time grows with its square.
 const maxNesting = 16
 
 // Decode parses text into the struct or map that into points at. Its errors name the line and never
 // quote the file, in which somebody may have put a secret.
 func Decode[T any](path, text string, into *T) error {
-	if tooDeep(text) {
+	if nesting(text) > maxNesting {
 		return flows.Invalid.New(fmt.Sprintf("%s nests deeper than the limit of %d levels", path, maxNesting), "check that it is the right file")
 	}
 	_, err := toml.Decode(text, into)
@@ -29,8 +30,12 @@ func Decode[T any](path, text string, into *T) error {
 	if !ok { // a value of the wrong type, which the library reports with its line and without the value
 		return flows.Invalid.New(path+" has a value of the wrong kind", "correct it").Saying(strings.TrimPrefix(err.Error(), "toml: "))
 	}
+	lines := strings.Split(text, "\n")
 	number := strings.Count(text[:min(max(parse.Position.Start, 0), len(text))], "\n") + 1
-	line := strings.Split(text, "\n")[number-1]
+	if strings.Contains(parse.Message, "control character") { // reported at the byte before it
+		number = max(parse.Position.Line, number)
+	}
+	line := lines[min(number, len(lines))-1]
 	cause, next := "this is not valid TOML", `write it as key = "value"`
 	switch {
 	case strings.ContainsAny(line, "“”‘’„«»"):
@@ -41,22 +46,6 @@ func Decode[T any](path, text string, into *T) error {
 		next = `put text with backslashes in single quotes, as in key = 'C:\certs\ca.pem'`
 	}
 	return At(path, number, flows.Invalid.New(cause, next))
-}
-
-// tooDeep looks at brackets and dotted keys alike, both of which cost the parser quadratic time.
-func tooDeep(text string) bool {
-	var code strings.Builder
-	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); strings.HasPrefix(line, "#") {
-			continue
-		}
-		key, _, _ := strings.Cut(line, "=")
-		if strings.Count(key, ".") > 4*maxNesting {
-			return true
-		}
-		code.WriteString(line)
-	}
-	return flows.Nesting([]byte(code.String())) > maxNesting
 }
 
 // At returns problem with the place in front; line 0 is the file as a whole.
@@ -77,7 +66,10 @@ func Text(value any) (string, bool) {
 	case int64:
 		return strconv.FormatInt(value, 10), true
 	case float64: // a spreadsheet's idea of an ID
-		return strconv.FormatFloat(value, 'f', -1, 64), true
+		const largestExact = 1 << 53
+		if math.Abs(value) < largestExact {
+			return strconv.FormatFloat(value, 'f', -1, 64), true
+		}
 	case bool:
 		return strconv.FormatBool(value), true
 	case []any:
