@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/rogpeppe/go-internal/robustio"
 )
@@ -40,7 +41,7 @@ func WriteAll(files ...File) error {
 		// On Windows a rename fails for as long as a reader or a virus scanner has the file open.
 		if err := robustio.Rename(TempName(f.Path), f.Path); err != nil {
 			discard(files[i:])
-			for _, restore := range undo[:i] {
+			for _, restore := range slices.Backward(undo[:i]) {
 				restore()
 			}
 			return err
@@ -59,7 +60,8 @@ func stage(f File) error {
 	if err := os.MkdirAll(filepath.Dir(f.Path), 0o700); err != nil {
 		return err
 	}
-	temp, err := os.OpenFile(TempName(f.Path), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	_ = os.Remove(TempName(f.Path)) // a leftover would pass on its mode and owner
+	temp, err := os.OpenFile(TempName(f.Path), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return err
 	}

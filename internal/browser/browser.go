@@ -10,10 +10,12 @@ import (
 	"strings"
 	"sync"
 	"time"
+	"unicode"
 
 	system "github.com/pkg/browser"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
 )
 
 // patience is how long an opener gets to fail. One that is still running by then is the browser.
@@ -26,7 +28,7 @@ var silence = sync.OnceFunc(func() { system.Stdout, system.Stderr = nil, nil })
 // No shell is involved: a command is split at spaces outside quotes, and gets the address in place
 // of %s or as its last argument.
 func Open(page, command string) error {
-	if flows.Origin(page) == "" || strings.ContainsAny(page, " \"\r\n") {
+	if flows.Origin(page) == "" || strings.ContainsAny(page, ` "`) || strings.ContainsFunc(page, plain.IsControl) {
 		return errors.New("the login page is not an http or https address")
 	}
 	commands := []string{command}
@@ -77,21 +79,21 @@ func split(command string) []string {
 	var args []string
 	var word strings.Builder
 	var quote rune
-	for _, c := range command + " " {
+	for _, c := range command {
 		switch {
 		case c == quote:
 			quote = 0
 		case quote == 0 && (c == '"' || c == '\''):
 			quote = c
-		case quote != 0 || c != ' ':
+		case quote != 0 || !unicode.IsSpace(c):
 			word.WriteRune(c)
 		case word.Len() > 0:
 			args = append(args, word.String())
 			word.Reset()
 		}
 	}
-	if len(args) == 0 {
-		return []string{command}
+	if word.Len() > 0 || len(args) == 0 {
+		args = append(args, word.String())
 	}
 	return args
 }

@@ -10,7 +10,8 @@ import (
 
 // Line returns text on one line, with single spaces and no control characters.
 func Line(text string) string {
-	return strings.Join(strings.Fields(Block(text)), " ")
+	spaced := strings.Join(strings.Fields(text), " ") // a carriage return parts words too
+	return strings.Join(strings.Fields(Block(spaced)), " ")
 }
 
 // Block returns text without control characters other than line feeds and tabs.
@@ -42,12 +43,12 @@ func Clip(text string, limit int) string {
 }
 
 // Sentence starts text with a capital and ends it with a full stop. A first word that is the name
-// of a setting keeps its spelling.
+// of a setting or a host keeps its spelling.
 func Sentence(text string) string {
 	if text == "" {
 		return ""
 	}
-	if word, _, _ := strings.Cut(text, " "); !strings.ContainsAny(word, "_./") {
+	if word, _, _ := strings.Cut(text, " "); !strings.ContainsAny(strings.TrimSuffix(word, ":"), "_./:") {
 		first, size := utf8.DecodeRuneInString(text)
 		text = string(unicode.ToUpper(first)) + text[size:]
 	}

@@ -57,6 +57,7 @@ func Read(path string, limit int64) (string, error) {
 
 // Decode turns UTF-8, UTF-16 or Windows-1252 into UTF-8 with line feeds and no byte-order mark.
 func Decode(data []byte) string {
+	data = bytes.TrimPrefix(data, []byte("\uFEFF")) // it outlives an editor that does not know UTF-8
 	if from := detect(data); from != nil {
 		// These decoders put U+FFFD for what they cannot read; they do not fail.
 		data, _ = from.NewDecoder().Bytes(data)
