@@ -36,6 +36,7 @@ type Account struct {
 	Status         Status
 	Problem        *flows.Error // why it is not ready, or why the last login failed
 	Warnings       []string
+	Unsaved        bool     // the newest login is only in this process's memory
 	MissingSecrets []string // keys still to fill in
 	Editable       bool     // false if only a text editor can mend the file
 
@@ -103,7 +104,7 @@ func (e *entry) picture(s *state, at moment) Account {
 		MissingSecrets: s.missing, Editable: s.file.fatal == nil && s.recordErr == nil,
 		HasLogin: s.record.Login != nil, Renews: s.record.Login != nil && s.renewable(),
 		IssuedAt: c.IssuedAt, Expiry: c.Expiry, Identity: c.Identity,
-		ReceiverURL: e.receiverURL, Requests: s.record.Requests, Warnings: e.warnings(s),
+		ReceiverURL: e.receiverURL, Requests: s.record.Requests, Warnings: e.warnings(s), Unsaved: e.unsaved != nil,
 	}
 	var problem error
 	switch lapsed := s.lapsed(at); {

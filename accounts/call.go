@@ -17,6 +17,9 @@ const (
 	maxCallReply = 64 << 20
 )
 
+// ErrRefused is in the error of a [Manager.Call] about which there is no more to say than its reply does.
+var ErrRefused = errors.New("the server refused the request")
+
 // A Call is a request that was sent, and its reply.
 type Call struct {
 	Signed
@@ -79,5 +82,5 @@ func refusal(call Call) error {
 	if err := call.Reply.WrongClock(); err != nil && call.Explanation.Text != "" && call.Reply.Status != http.StatusNotFound && call.Reply.Status < 500 {
 		return err
 	}
-	return flows.Failed.New(call.Reply.Host+" answered "+call.Reply.StatusLine(), "see the reply for its reason")
+	return &flows.Error{Kind: flows.Failed, Cause: call.Reply.Host + " answered " + call.Reply.StatusLine(), Next: "see the reply for its reason", Err: ErrRefused}
 }
