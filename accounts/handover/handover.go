@@ -67,6 +67,7 @@ func read(path string, data []byte, options Options) (Bundle, error) {
 	if err != nil {
 		return Bundle{}, err
 	}
+	bundle.Skipped = append(noteEncoding(path, data), bundle.Skipped...)
 	if options.Environment != "" && !bundle.TakesEnvironment {
 		bundle.Skipped = append(bundle.Skipped, Skip{"the environment file", "only a Postman collection takes one"})
 	}

@@ -3,6 +3,7 @@ package handover
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
@@ -21,13 +22,13 @@ func parseJSON(path, text string) (value, error) {
 		return value{}, tooDeep(path)
 	}
 	if countValues(text) > maxValues {
-		return value{}, tooManyValues(path)
+		return value{}, pastLimit(path, fmt.Sprintf("has more than the limit of %d million values", maxValues/1_000_000))
 	}
 	var document value
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber() // an ID typed as a number keeps its digits
 	err := decoder.Decode(&document.decoded)
-	problem := flows.Invalid.New("this is not valid JSON", "correct it, or export the file again")
+	problem := flows.Invalid.New("this is not valid JSON", "look for a missing or extra comma or quote, or a comment; or export the file again")
 	var at int
 	if syntaxErr, ok := errors.AsType[*json.SyntaxError](err); ok {
 		at = max(int(syntaxErr.Offset)-1, 0)

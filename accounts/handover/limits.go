@@ -2,6 +2,7 @@ package handover
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/tokentray/tokentray/flows"
 )
@@ -11,9 +12,11 @@ const MaxFile = 64 << 20
 
 const (
 	maxAccounts = 5000
-	// maxSlowText is for TOML and YAML, whose parsers need many times the time and memory of JSON's.
-	maxSlowText = 16 << 20
-	// maxValues bounds the memory that a parsed file takes. Real collections have some 50,000 to the MiB.
+	// These two are for TOML and YAML, whose parsers need many times the time and memory of JSON's.
+	maxSlowText   = 16 << 20
+	maxSlowValues = 500_000
+
+	// maxValues bounds the memory that parsed JSON takes.
 	maxValues = 4_000_000
 	// maxAliased bounds what YAML aliases repeat, which can grow exponentially.
 	maxAliased = 100_000
@@ -29,14 +32,16 @@ func tooManyAccounts(path string) error {
 	return pastLimit(path, fmt.Sprintf("has more than the limit of %d accounts", maxAccounts))
 }
 
-func tooLargeFor(syntax, path string) error {
-	return pastLimit(path, fmt.Sprintf("is larger than the limit of %d MiB for %s", maxSlowText>>20, syntax))
+func checkSlowText(syntax, path, text string) error {
+	switch {
+	case len(text) > maxSlowText:
+		return pastLimit(path, fmt.Sprintf("is larger than the limit of %d MiB for %s", maxSlowText>>20, syntax))
+	case strings.Count(text, "\n")+strings.Count(text, ",") > maxSlowValues:
+		return pastLimit(path, fmt.Sprintf("has more than the limit of %d lines and commas for %s", maxSlowValues, syntax))
+	}
+	return nil
 }
 
 func tooDeep(path string) error {
 	return pastLimit(path, fmt.Sprintf("nests deeper than the limit of %d levels", flows.MaxNesting))
-}
-
-func tooManyValues(path string) error {
-	return pastLimit(path, fmt.Sprintf("has more than the limit of %d million values", maxValues/1_000_000))
 }

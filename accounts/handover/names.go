@@ -1,6 +1,7 @@
 package handover
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -62,6 +63,9 @@ func (f *find) stem(at *node) string {
 	const longest = 56 // what ProposeName keeps
 	environment := shorten(f.environmentName(), longest/2)
 	place := accounts.ProposeName(at.place(), nil)
+	if place == accounts.ProposeName("", nil) { // no Latin letters, so every such collection would get the same name
+		place = accounts.ProposeName(flows.Host(cmp.Or(f.definition.Settings["token_url"], f.api.address())), nil)
+	}
 	return strings.TrimSpace(place[:min(len(place), longest-1-len([]rune(environment)))] + " " + environment)
 }
 

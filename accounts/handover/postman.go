@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/internal/textfile"
 )
 
 // unwrap takes off the object that Postman's API puts around a collection or an environment.
@@ -33,27 +32,28 @@ func isPostmanEnvironment(document value) bool {
 
 func readPostman(path string, document value, environmentPath string) (Bundle, error) {
 	e := &environment{advice: "; give the environment file that sets it"}
+	var skipped []Skip
 	if environmentPath != "" {
-		variables, err := readPostmanEnvironment(environmentPath)
+		data, err := readBytes(environmentPath)
 		if err != nil {
 			return Bundle{}, err
 		}
-		e = &environment{over: variables}
+		if e, err = postmanEnvironment(environmentPath, decodeText(data)); err != nil {
+			return Bundle{}, err
+		}
+		skipped = noteEncoding(environmentPath, data)
 	}
 	root := postmanNode(document)
 	root.name = cmp.Or(document.get("info").get("name").text(), "Postman")
 	bundle, err := gather(path, "Postman collection", []*collection{{root, []*environment{e}}})
-	bundle.TakesEnvironment = err == nil
+	bundle.TakesEnvironment, bundle.Skipped = true, append(skipped, bundle.Skipped...)
 	return bundle, err
 }
 
-func readPostmanEnvironment(path string) (layer, error) {
-	data, err := readBytes(path)
-	if err != nil {
-		return nil, err
-	}
+func postmanEnvironment(path, text string) (*environment, error) {
 	var document value
-	if text := textfile.Decode(data); syntaxOf(text) == inJSON {
+	if syntaxOf(text) == inJSON {
+		var err error
 		if document, err = parseJSON(path, text); err != nil {
 			return nil, err
 		}
@@ -62,7 +62,7 @@ func readPostmanEnvironment(path string) (layer, error) {
 	if !values.exists() {
 		return nil, flows.Invalid.New(path+" is not a Postman environment", "export one from Environments in Postman")
 	}
-	return postmanVariables(values), nil
+	return &environment{over: postmanVariables(values)}, nil
 }
 
 func postmanVariables(list value) layer {

@@ -13,7 +13,6 @@ import (
 
 	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/internal/textfile"
 )
 
 // What can be wrong with a passphrase. Each is found with [errors.Is] in a [flows.Error] that says more.
@@ -53,7 +52,7 @@ func seal(data []byte, passphrase string, logN int) ([]byte, error) {
 // openText returns the text of a file, decrypted if it is an age file.
 func openText(path string, data []byte, passphrase string) (string, error) {
 	if !bytes.HasPrefix(data, []byte(ageIntro)) {
-		text := textfile.Decode(data)
+		text := decodeText(data)
 		if !strings.HasPrefix(strings.TrimSpace(text), armor.Header) {
 			return text, nil
 		}
@@ -69,7 +68,7 @@ func openText(path string, data []byte, passphrase string) (string, error) {
 	if err != nil {
 		return "", damaged(path)
 	}
-	return textfile.Decode(data), nil
+	return decodeText(data), nil
 }
 
 // unarmor first undoes the indentation and blank lines that mail and chat add, which age refuses.

@@ -18,8 +18,8 @@ import (
 type exportFile struct{ path, text string }
 
 func readExport(path, text string) (Bundle, error) {
-	if len(text) > maxSlowText {
-		return Bundle{}, tooLargeFor("TOML", path)
+	if err := checkSlowText("TOML", path, text); err != nil {
+		return Bundle{}, err
 	}
 	var top map[string]any
 	if err := tomlfile.Decode(path, text, &top); err != nil {
@@ -106,10 +106,14 @@ func (f exportFile) definition(name string, table map[string]any, heading ...str
 	if len(problems) == 0 {
 		return d, nil
 	}
+	for _, key := range slices.Sorted(maps.Keys(table)) {
+		if _, isTable := table[key].(map[string]any); isTable && heading != nil {
+			dotted := flows.Invalid.New("an account has a table inside it", `put a name with dots in quotes, as in [accounts."acme.eu"]`)
+			return accounts.Definition{}, f.fault(dotted, append(heading, key)...)
+		}
+	}
 	problem := problems[0]
-	if _, isTable := table[problem.Field].(map[string]any); isTable && heading != nil {
-		problem.Cause, problem.Next = "an account has a table inside it", `put a name with dots in quotes, as in [accounts."acme.eu"]`
-	} else if problem.Field == "provider" && d.Provider.Name == "" && !strings.HasPrefix(problem.Cause, "provider ") {
+	if problem.Field == "provider" && d.Provider.Name == "" && !strings.HasPrefix(problem.Cause, "provider ") {
 		problem.Cause = "provider is not one that TokenTray has" // the catalog's words quote the value
 	}
 	return accounts.Definition{}, f.fault(problem, append(heading, problem.Field)...)

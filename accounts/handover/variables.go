@@ -49,8 +49,9 @@ type expansion struct {
 	active     []activeVariable
 }
 
+// An activeVariable is one that is being expanded. It goes by its text, since its name has several spellings.
 type activeVariable struct {
-	name  string
+	text  string
 	layer int
 }
 
@@ -109,7 +110,7 @@ func (e *expansion) resolve(reference string, depth int) (string, error) {
 			continue
 		}
 		// A variable that names itself means the one it overrides, as in url: "{{ _.url }}/v2".
-		if slices.Contains(e.active, activeVariable{name, i}) {
+		if slices.Contains(e.active, activeVariable{v.text, i}) {
 			err = errors.New("the variable " + shown + " refers to itself")
 			continue
 		}
@@ -119,7 +120,7 @@ func (e *expansion) resolve(reference string, depth int) (string, error) {
 		if v.secret {
 			e.secret = shown
 		}
-		e.active = append(e.active, activeVariable{name, i})
+		e.active = append(e.active, activeVariable{v.text, i})
 		text, err := e.expand(v.text, depth+1)
 		e.active = e.active[:len(e.active)-1]
 		return text, err

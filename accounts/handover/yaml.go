@@ -3,6 +3,7 @@ package handover
 import (
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -15,11 +16,8 @@ import (
 // parseYAML goes through nodes, because the library's own decoding would read the ID 0123 as 83.
 // Its errors name the line, and leave out the parser's words, which may quote the file.
 func parseYAML(path, text string) (value, error) {
-	if len(text) > maxSlowText {
-		return value{}, tooLargeFor("YAML", path)
-	}
-	if strings.Count(text, "\n")+strings.Count(text, ",") > maxValues {
-		return value{}, tooManyValues(path)
+	if err := checkSlowText("YAML", path, text); err != nil {
+		return value{}, err
 	}
 	var root yaml.Node
 	if err := yaml.Unmarshal([]byte(text), &root); err != nil {
@@ -42,10 +40,14 @@ func yamlFault(path, text, message string) error {
 		number = unplacedLine(lines, message)
 	}
 	number = min(max(number, 1), len(lines))
-	if strings.ContainsAny(lines[number-1], curlyQuotes) {
-		return tomlfile.At(path, number, hasCurlyQuotes())
+	problem := flows.Invalid.New("this is not valid YAML", "check the indentation and quotes from here on, or export the file again")
+	switch line := lines[number-1]; {
+	case strings.ContainsAny(line, curlyQuotes):
+		problem = hasCurlyQuotes()
+	case strings.ContainsAny(line, "\t\u00A0"):
+		problem.Next = "replace its tabs and no-break spaces with plain spaces"
 	}
-	return tomlfile.At(path, number, flows.Invalid.New("this is not valid YAML", "check the indentation and quotes from here on, or export the file again"))
+	return tomlfile.At(path, number, problem)
 }
 
 // unplacedLine finds the two faults that the parser gives no line for, unless they are on the first.
@@ -112,8 +114,8 @@ func (d *yamlDecoder) mapping(n *yaml.Node, depth int, inAlias bool) (any, error
 			continue
 		}
 		sources := append(value{member}.items(), value{member})
-		for i := len(sources) - 1; i >= 0; i-- { // the first one named wins
-			merged, _ := sources[i].decoded.(map[string]any)
+		for _, source := range slices.Backward(sources) { // the first one named wins
+			merged, _ := source.decoded.(map[string]any)
 			maps.Copy(members, merged)
 		}
 	}

@@ -1,0 +1,87 @@
+package handover
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestDistinctConfigurationsMakeDistinctAccounts(t *testing.T) {
+	bundle := mustRead(t, postman(items(
+		request("Get", "", machineAuth(`"clientSecret": "{{alice}}"`)),
+		request("Get", "", machineAuth(`"clientSecret": "{{bob}}"`)),
+		request("Get 2", "", machineAuth(`"scope": "a"`)),
+		request("Again", "", machineAuth(`"scope": " a ", "accessToken": "another"`)),
+		request("Again", "", machineAuth(`"clientSecret": "{{alice}}"`)),
+	)), Options{})
+	wantNames(t, bundle, "c-get", "c-get-2", "c-get-2-2")
+}
+
+func TestOneReasonMakesOneLine(t *testing.T) {
+	var requests []string
+	for i := range 500 {
+		requests = append(requests, request(fmt.Sprint("R\n", i), "", `"auth": {"type": "digest"}`))
+	}
+	wantSkips(t, mustRead(t, postman(items(requests...)), Options{}), "C / R 0, C / R 1, C / R 2 and 497 more: not imported: its auth is digest")
+}
+
+func TestReasonsAreBounded(t *testing.T) {
+	var requests []string
+	for i := range 500 {
+		requests = append(requests, request(fmt.Sprint(i), "", machineAuth(fmt.Sprintf(`"clientId": "{{id%d}}"`, i))))
+	}
+	skipped := mustRead(t, postman(items(requests...)), Options{}).Skipped
+	if last := skipped[len(skipped)-1]; len(skipped) != maxReasons+1 || !strings.HasSuffix(last.What, "and 397 more") {
+		t.Errorf("%d lines, ending in %q", len(skipped), last)
+	}
+}
+
+func TestAPIAddressIsOneThatTheRequestsShare(t *testing.T) {
+	const variables = `, "variable": [{"key": "base", "value": "https://example.com/v2"}, {"key": "slash", "value": "https://example.com/v3/"},
+		{"key": "host", "value": "example.com"}, {"key": "hidden", "value": "https://example.com/x", "type": "secret"}]`
+	for urls, want := range map[string]string{
+		"{{base}}/a/{{unset}} {{base}}/b?c=d {{base}}":    "https://example.com/v2",
+		"{{slash}}orders {{slash}}users/1":                "https://example.com/v3",
+		"{{base}}/a https://{{host}}/b {{base}}/c":        "https://example.com",
+		"{{base}}?next=https://other.example.com":         "https://example.com",
+		"{{base}}/a https://other.example.com/b":          "",
+		"{{base}}/a {{unset}}/b":                          "",
+		"{{hidden}}/a":                                    "",
+		"http://example.com/a":                            "",
+		"https://example.com/{{tenant}}/a?key={{hidden}}": "https://example.com",
+	} {
+		var requests []string
+		for url := range strings.FieldsSeq(urls) {
+			requests = append(requests, request("R", url, ""))
+		}
+		bundle := mustRead(t, postman(machineAuth("")+variables+", "+items(requests...)), Options{})
+		if got := bundle.Accounts[0].Settings["api_url"]; got != want {
+			t.Errorf("%s: got %q, want %q", urls, got, want)
+		}
+	}
+}
+
+func TestAPIAddressFromTheURLsParts(t *testing.T) {
+	item := `{"request": {"url": {"protocol": "https", "host": ["api", "example", "com"], "port": 8443, "path": ["a"]}}}`
+	bundle := mustRead(t, postman(machineAuth("")+", "+items(item, `{"request": "https://api.example.com:8443/b"}`)), Options{})
+	if got := bundle.Accounts[0].Settings["api_url"]; got != "https://api.example.com:8443" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestLabelWithoutLatinLettersIsNamedAfterTheServer(t *testing.T) {
+	wantNames(t, mustRead(t, strings.Replace(postman(machineAuth("")), `"C"`, `"Заказы"`, 1), Options{}), "example-com")
+}
+
+func TestLongNamesKeepTheirEnvironment(t *testing.T) {
+	long := strings.Repeat("long", 20)
+	text := strings.NewReplacer(`"Fleet"`, `"`+long+`"`, `"Vehicles"`, `"`+long+`"`).Replace(sample(t, "insomnia-v4.json"))
+	var endings []string
+	for _, d := range mustRead(t, text, Options{}).Accounts {
+		endings = append(endings, d.Name[strings.LastIndexByte(d.Name, '-'):])
+	}
+	if !slices.Equal(endings, []string{"-staging", "-production"}) {
+		t.Errorf("got %q", endings)
+	}
+}
