@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"hash/fnv"
+	"strings"
 	"sync"
 	"time"
 
@@ -29,115 +30,135 @@ func (m *Manager) Run(ctx context.Context) {
 	var parts sync.WaitGroup
 	parts.Go(func() { m.follow(ctx) })
 	parts.Go(func() { m.keepReceivers(ctx) })
+	parts.Go(func() { m.keepTrying(ctx) })
 	m.keepFresh(ctx)
 	parts.Wait()
+}
+
+// keepTrying goes back to the disk and the keyring when they have failed us.
+func (m *Manager) keepTrying(ctx context.Context) {
+	for {
+		select {
+		case <-time.After(longestNap):
+		case <-ctx.Done():
+			return
+		}
+		_ = m.flush(ctx) // the account shows a warning for as long as this fails
+		m.mu.Lock()
+		vaultErr := m.vaultErr
+		m.mu.Unlock()
+		// Started at login, we may be up before the keyring is, or before the user is back at its
+		// prompt. Asking an absent keyring prompts nobody, and a slow one is only waited for again.
+		if errors.Is(vaultErr, vault.ErrNoKeyring) || errors.Is(vaultErr, vault.ErrKeyringSlow) {
+			_ = m.Load(ctx) // the snapshot has the error
+		}
+	}
 }
 
 // keepFresh returns once ctx has ended and the renewals under way have finished.
 func (m *Manager) keepFresh(ctx context.Context) {
 	changed, unsubscribe := m.changes()
 	defer unsubscribe()
-	r := renewer{m: m, busy: map[string]int{}, retryAt: map[string]time.Time{}, ended: make(chan renewal)}
-	defer r.drain()
-	chores := time.NewTicker(longestNap)
-	defer chores.Stop()
-	for {
+	r := renewer{m: m, running: map[string]bool{}, busy: map[string]int{}, retryAt: map[string]time.Time{}, ended: make(chan renewal)}
+	for ctx.Err() == nil {
 		select {
 		case <-time.After(r.startDue(ctx)):
 		case <-changed:
 		case ended := <-r.ended:
 			r.finish(ended)
-		case <-chores.C:
-			m.doChores(ctx)
 		case <-ctx.Done():
-			return
 		}
 	}
-}
-
-func (m *Manager) doChores(ctx context.Context) {
-	_ = m.flush(ctx) // the account shows a warning for as long as this fails
-	m.mu.Lock()
-	vaultErr := m.vaultErr
-	m.mu.Unlock()
-	// Started at login, we may be up before the keyring is. Asking an absent one prompts nobody.
-	if errors.Is(vaultErr, vault.ErrNoKeyring) {
-		_ = m.Load(ctx) // the snapshot has the error
+	for len(r.running) > 0 {
+		r.finish(<-r.ended)
 	}
 }
 
 // A renewer is the state of keepFresh, and belongs to its goroutine.
 type renewer struct {
 	m       *Manager
-	busy    map[string]int       // renewals under way, by server
+	running map[string]bool      // renewals under way, by account
+	busy    map[string]int       // the same, by server
 	retryAt map[string]time.Time // by account, for failures that could not even be stored
 	ended   chan renewal
-	running int
+	expired int // tokens, in the last round
 }
 
 type renewal struct {
-	entry  *entry
-	server string
-	err    error
+	of  *state
+	err error
 }
 
 // startDue starts the renewals whose time has come, and returns how long until the next.
 func (r *renewer) startDue(ctx context.Context) time.Duration {
-	at, nap := r.m.clock.read(), longestNap
-	r.m.mu.Lock()
-	defer r.m.mu.Unlock()
-	for _, e := range r.m.entries {
-		s := e.state
-		if s == nil || e.renewing || r.m.vaultErr != nil || time.Now().Before(r.retryAt[e.name]) {
-			continue
+	at, nap, expired := r.m.clock.read(), longestNap, 0
+	for _, s := range r.m.states() {
+		if s.credential(at).Expiry.Passed(at.now) {
+			expired++
 		}
-		wait, renews := s.dueIn(at)
-		if renews && wait > 0 {
+		switch wait, renews := s.dueIn(at); {
+		case !renews:
+		case wait > 0:
 			nap = min(nap, wait)
-		} else if renews && r.busy[s.server] < perServer {
-			e.renewing = true
-			r.busy[s.server]++
-			r.running++
-			go func() {
-				_, err := r.m.renew(ctx, s)
-				r.ended <- renewal{e, s.server, err}
-			}()
+		case !r.running[s.name] && r.busy[s.server] < perServer && !time.Now().Before(r.retryAt[s.name]):
+			r.start(ctx, s)
 		}
+	}
+	if expired != r.expired { // time alone has changed a status, and no file tells of it
+		r.expired = expired
+		r.m.changed("")
 	}
 	return nap
 }
 
+func (r *renewer) start(ctx context.Context, s *state) {
+	r.running[s.name] = true
+	r.busy[s.server]++
+	go func() {
+		_, err := r.m.renew(ctx, s)
+		r.ended <- renewal{s, err}
+	}()
+}
+
 func (r *renewer) finish(ended renewal) {
-	r.busy[ended.server]--
-	r.running--
-	delete(r.retryAt, ended.entry.name)
-	now := r.m.Now()
+	name := ended.of.name
+	r.busy[ended.of.server]--
+	delete(r.running, name)
+	delete(r.retryAt, name)
+	e, now := r.m.entry(name), r.m.Now()
 	r.m.mu.Lock()
 	defer r.m.mu.Unlock()
-	ended.entry.renewing = false
-	if s := ended.entry.state; ended.err != nil && s != nil && !s.backingOff(now) {
-		r.retryAt[s.name] = time.Now().Add(longestNap)
+	if ended.err != nil && e.state != nil && !e.state.backingOff(now) {
+		r.retryAt[name] = time.Now().Add(longestNap)
 	}
 }
 
-func (r *renewer) drain() {
-	for r.running > 0 {
-		r.finish(<-r.ended)
+// states returns the accounts as they were last read, unless the vault is closed.
+func (m *Manager) states() []*state {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	states := make([]*state, 0, len(m.entries))
+	for _, e := range m.entries {
+		if e.state != nil && m.vaultErr == nil {
+			states = append(states, e.state)
+		}
 	}
+	return states
 }
 
 // dueIn says when the background should renew the login, if at all: after 70 to 80% of its life.
 // The share follows from the login's ID, so all processes agree on it and accounts drift apart.
 func (s *state) dueIn(at moment) (wait time.Duration, renews bool) {
 	c := s.credential(at)
-	if s.problem != nil || c.Lifetime() == 0 || !s.renewable() || s.lapsed(at) != nil {
+	switch {
+	case s.problem != nil || s.record.Login == nil || !s.renewable() || s.lapsed(at) != nil:
 		return 0, false
-	}
-	if s.backingOff(at.now) {
+	case s.backingOff(at.now):
 		return s.record.Trouble.RetryAt.Sub(at.now), true
-	}
-	if s.record.Trouble != nil || c.IssuedAt.After(at.now.Add(clockJitter)) {
+	case s.record.Trouble != nil, !s.lasts(at, 0) && c.IssuedAt.After(at.now):
 		return 0, true
+	case c.Lifetime() == 0:
+		return 0, false
 	}
 	hash := fnv.New32a()
 	hash.Write([]byte(s.record.Login.ID))
@@ -147,11 +168,11 @@ func (s *state) dueIn(at moment) (wait time.Duration, renews bool) {
 
 // serverOf names the server that renews a login, well enough to tell it from others.
 func serverOf(provider flows.Provider, settings flows.Settings) string {
-	server := provider.Name
+	parts := []string{provider.Name}
 	for _, f := range provider.Fields {
 		if f.Binds && (f.Type.IsAddress() || f.Type == flows.Choice) {
-			server += " " + settings[f.Key]
+			parts = append(parts, settings[f.Key])
 		}
 	}
-	return server
+	return strings.Join(parts, " ")
 }

@@ -2,7 +2,6 @@ package accounts
 
 import (
 	"context"
-	"maps"
 	"reflect"
 
 	"github.com/tokentray/tokentray/flows"
@@ -59,16 +58,17 @@ func (m *Manager) storeVerdict(ctx context.Context, checked *state, c flows.Cred
 			return nil // the verdict is about a credential that is gone
 		}
 		r, stored := s.record, s.record.Login.Credential
-		switch {
-		case verdict != nil:
+		if verdict != nil {
 			r.Trouble = newTrouble(verdict, m.Now())
 			r.Trouble.ByCheck = true
-		case s.refusedByCheck():
-			r.Trouble = nil
-		case reflect.DeepEqual(c.Identity, stored.Identity) && maps.Equal(c.Memo, stored.Memo):
-			return nil
+		} else {
+			stored.Identity, stored.Memo = r.shownIdentity(c), c.Memo
+			if s.refusedByCheck() {
+				r.Trouble = nil
+			} else if reflect.DeepEqual(stored, r.Login.Credential) {
+				return nil
+			}
 		}
-		stored.Identity, stored.Memo = c.Identity, c.Memo
 		_, err := m.store(s.name, r.amended(stored))
 		return err
 	})

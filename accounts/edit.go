@@ -83,7 +83,7 @@ func (d Definition) complete(excused []string) (Definition, flows.Problems) {
 func (m *Manager) Add(ctx context.Context, d Definition) error {
 	d, problems := d.complete(nil)
 	taken := flows.BadSetting("name", "is taken by another account", "choose another, or change that account")
-	if m.exists(d.Name) {
+	if m.isTaken(d.Name) {
 		problems = append(problems, taken)
 	}
 	if len(problems) > 0 {
@@ -97,7 +97,7 @@ func (m *Manager) Add(ctx context.Context, d Definition) error {
 		return err
 	}
 	defer unlock()
-	if m.exists(d.Name) {
+	if m.isTaken(d.Name) {
 		return flows.Problems{taken}
 	}
 	if err := m.vault.SetAside(d.Name); err != nil { // left by an account whose file was deleted by hand
@@ -111,10 +111,7 @@ func (m *Manager) Add(ctx context.Context, d Definition) error {
 // Set changes some of an account's settings; an empty value removes its key, even one that the
 // provider does not know. Errors are as for [Manager.Add].
 func (m *Manager) Set(ctx context.Context, name string, changes flows.Settings) error {
-	if !m.exists(name) {
-		return m.noAccount(name)
-	}
-	if err := m.vault.Prepare(ctx); err != nil {
+	if err := m.prepareFor(ctx, name); err != nil {
 		return err
 	}
 	return m.change(ctx, name, func(s *state) error {
@@ -141,7 +138,7 @@ func (s *state) edited(changes flows.Settings) (d Definition, mended []string, u
 	}
 	for _, problem := range s.file.problems {
 		if _, changed := folded[tomlfile.Fold(problem.Field)]; changed {
-			mended = append(mended, problem.Field)
+			mended = append(mended, tomlfile.Fold(problem.Field))
 		} else {
 			unmended = append(unmended, problem)
 		}

@@ -107,8 +107,8 @@ func (m *Manager) note(name string, kind EventKind, title, detail string) {
 	m.emit(event)
 }
 
-// A journal writes the activity of one operation. It is the only way by which a provider's words
-// get out of this package, and it redacts them.
+// A journal writes the activity of one operation. It redacts the provider's words, in events and in
+// errors alike.
 type journal struct {
 	redact.Redactor
 	m    *Manager

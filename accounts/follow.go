@@ -50,8 +50,8 @@ func (m *Manager) follow(ctx context.Context) {
 			} else {
 				continue
 			}
-		case <-watcher.Errors: // events were lost
-			all = true
+		case err := <-watcher.Errors: // events were lost
+			all = all || err != nil
 		case <-settled:
 			if all {
 				_ = m.watchFolders(watcher) // a folder that was replaced needs a new watch

@@ -75,30 +75,43 @@ func (m *Manager) existing(ctx context.Context, name string) (*state, error) {
 	return s, nil
 }
 
-// Import stores all of the definitions, which must be clean and have distinct names, or none.
+// Import stores all of the definitions, which must be clean, or none.
 func (m *Manager) Import(ctx context.Context, definitions []Definition, options ImportOptions) error {
 	if err := m.vault.Prepare(ctx); err != nil {
 		return err
 	}
 	// Taking the locks in order keeps two imports from waiting for each other.
 	definitions = slices.SortedFunc(slices.Values(definitions), func(a, b Definition) int { return strings.Compare(a.Name, b.Name) })
-	var secrets, settings []atomicfile.File
-	var names []string
-	for _, d := range definitions {
+	for i, d := range definitions {
 		if problem := CheckName(d.Name); problem != nil {
 			return problem
 		}
+		if i > 0 && d.Name == definitions[i-1].Name {
+			return flows.Invalid.New("the import has the account "+d.Name+" twice", "rename one of the two")
+		}
+	}
+	var secrets, settings []atomicfile.File
+	var names []string
+	for _, d := range definitions {
 		unlock, err := m.lock(ctx, d.Name)
 		if err != nil {
 			return err
 		}
-		defer unlock() //nolint:gocritic // every lock is held until all files are written
+		defer unlock() // every lock is held until all files are written
 		files, err := m.importFiles(ctx, d, options)
 		if err != nil {
 			return err
 		}
 		if files != nil {
 			names, secrets, settings = append(names, d.Name), append(secrets, files[0]), append(settings, files[1])
+		}
+	}
+	for _, name := range names {
+		if m.exists(name) {
+			continue
+		}
+		if err := m.vault.SetAside(name); err != nil { // left by an account whose file was deleted by hand
+			return err
 		}
 	}
 	// Secrets first: at no moment does a new host meet an old secret.
@@ -127,15 +140,10 @@ func (m *Manager) importFiles(ctx context.Context, d Definition, options ImportO
 	switch {
 	case preview.Effect == Unchanged:
 		return nil, nil
-	case preview.Effect == Added:
-		err = m.vault.SetAside(d.Name)
-	case !options.Replace:
+	case preview.Effect == Replaced && !options.Replace:
 		return nil, flows.Invalid.New("the file would change the account "+d.Name+", so nothing was imported", "allow that with --replace")
-	case !preview.DropsSecrets:
+	case preview.Effect == Replaced && !preview.DropsSecrets:
 		r = old.record
-	}
-	if err != nil {
-		return nil, err
 	}
 	if old != nil && len(old.file.problems) == 0 {
 		file = old.file
@@ -148,11 +156,11 @@ func (m *Manager) importFiles(ctx context.Context, d Definition, options ImportO
 // merge returns the settings that importing d over old, which may be nil, leads to. What is the
 // user's own, their secrets and local settings, carries over only if no new host would get it.
 func merge(old *state, d Definition, allowLocal bool) (Preview, flows.Settings) {
-	p := Preview{Name: d.Name, Label: d.Settings["label"], Provider: d.Provider, Effect: Added, Hosts: d.origins()}
+	p := Preview{Name: d.Name, Label: d.Settings["label"], Provider: d.Provider, Effect: Added, Hosts: d.origins(func(flows.Field) bool { return true })}
 	var before, own flows.Settings
 	if old != nil {
 		before = old.definition().Settings
-		if old.file.provider.Name == d.Provider.Name && len(flows.Missing(p.Hosts, old.definition().origins())) == 0 {
+		if old.file.provider.Name == d.Provider.Name && d.keepsToHostsOf(old.definition()) {
 			own = before
 		}
 		p.DropsSecrets = own == nil && (len(old.record.Secrets) > 0 || old.record.Login != nil || len(old.record.Requests) > 0)
@@ -176,7 +184,7 @@ func merge(old *state, d Definition, allowLocal bool) (Preview, flows.Settings) 
 			p.Changed = []string{"provider"}
 		}
 		p.Effect = Replaced
-		if len(p.Changed) == 0 && len(old.file.problems) == 0 {
+		if len(p.Changed) == 0 && len(old.file.problems) == 0 && old.file.fatal == nil {
 			p.Effect = Unchanged
 		}
 	}
@@ -185,12 +193,26 @@ func merge(old *state, d Definition, allowLocal bool) (Preview, flows.Settings) 
 	return p, d.Settings
 }
 
-// origins lists the servers that an account with this definition talks to.
-func (d Definition) origins() []string {
+// keepsToHostsOf reports whether d sends each host only what old did. The servers that issue the
+// login have seen everything; but an API that gets tokens has never had the client's secret.
+func (d Definition) keepsToHostsOf(old Definition) bool {
+	isAPI := func(f flows.Field) bool { return f.Key == "api_url" || f.Key == "check_url" }
+	for _, f := range d.Provider.Fields {
+		asTrusted := func(other flows.Field) bool { return other.Binds || other.Key == f.Key || isAPI(f) }
+		itself := func(other flows.Field) bool { return other.Key == f.Key }
+		if f.Type.IsAddress() && len(flows.Missing(d.origins(itself), old.origins(asTrusted))) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// origins lists the servers in the chosen fields, and those that the provider itself adds.
+func (d Definition) origins(chosen func(flows.Field) bool) []string {
 	effective := d.Provider.Effective(d.Settings)
 	var addresses []string
 	for _, f := range d.Provider.Fields {
-		if f.Type.IsAddress() {
+		if f.Type.IsAddress() && chosen(f) {
 			addresses = append(addresses, effective.List(f.Key)...)
 		}
 	}

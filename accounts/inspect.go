@@ -62,12 +62,22 @@ func (m *Manager) Inspect(ctx context.Context, name string) (Inspection, error) 
 		if inspector, ok := s.flow.(flows.Inspector); ok {
 			token.Fields = inspector.Inspect(token.Value)
 		}
+		token.Fields = plainPairs(token.Fields)
 		in.Tokens = append(in.Tokens, token)
 	}
 	for _, key := range slices.Sorted(maps.Keys(c.Memo)) {
 		in.Memo = append(in.Memo, flows.Pair{Name: key, Value: c.Memo[key]})
 	}
+	in.Memo = plainPairs(in.Memo)
 	return in, nil
+}
+
+func plainPairs(pairs []flows.Pair) []flows.Pair {
+	var cleaned []flows.Pair
+	for _, p := range pairs {
+		cleaned = append(cleaned, flows.Pair{Name: plain.Line(p.Name), Value: plain.Line(p.Value)})
+	}
+	return cleaned
 }
 
 // Diagnostics returns an account's settings, status and activity without secrets, for a ticket.
@@ -97,11 +107,11 @@ func (m *Manager) Diagnostics(ctx context.Context, name, version string) (string
 			fmt.Fprintf(&out, "  %s = %s\n", f.Key, strings.Join(items, ", "))
 		}
 	}
-	out.WriteString("\nActivity\n")
-	for _, event := range m.Activity(name) {
-		fmt.Fprintln(&out, strings.TrimSpace(event.At.Format(time.TimeOnly)+" "+event.Title+"\n"+event.Detail))
-	}
-	var r redact.Redactor // once more, for a secret that was typed into an ordinary setting
+	var r redact.Redactor // for a secret that was typed into an ordinary setting
 	r.Add(s.secrets()...)
-	return plain.Block(r.Text(out.String())), nil
+	lines := []string{r.Text(out.String()), "Activity"}
+	for _, event := range m.Activity(name) {
+		lines = append(lines, strings.TrimSpace(event.At.Format(time.TimeOnly)+" "+event.Title+"\n"+event.Detail))
+	}
+	return strings.Join(lines, "\n") + "\n", nil
 }

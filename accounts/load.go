@@ -3,6 +3,7 @@ package accounts
 import (
 	"context"
 	"errors"
+	"maps"
 	"runtime"
 	"slices"
 	"sync"
@@ -24,7 +25,6 @@ type entry struct {
 	unsavedErr  error
 	login       *login // in progress
 	loginErr    error  // of the last login that this process tried
-	renewing    bool   // the background has a renewal under way
 	receiverURL string
 	receiverErr error
 	activity    []Event
@@ -103,8 +103,8 @@ func (m *Manager) reread(name string) *state {
 	if s == nil {
 		e.activity = nil
 	}
-	if s == nil || before != nil && (s.record.loginID() != before.record.loginID() || s.flow == nil) {
-		e.loginErr = nil
+	if s == nil || before != nil && (s.record.loginID() != before.record.loginID() || !maps.Equal(s.settings, before.settings)) {
+		e.loginErr = nil // it was about an account that is no longer the same
 	}
 	return s
 }

@@ -3,6 +3,7 @@ package accounts
 import (
 	"context"
 	"errors"
+	"maps"
 	"net/url"
 	"time"
 
@@ -38,7 +39,8 @@ type login struct {
 // Login signs the account in, and returns once the credential is stored or the login has failed.
 // It takes the place of a login of the same account that is still waiting.
 func (m *Manager) Login(ctx context.Context, name string, options LoginOptions) error {
-	defer m.work()()
+	ctx, done := m.work(ctx)
+	defer done()
 	s, err := m.open(ctx, name)
 	if err == nil {
 		err = m.vault.Prepare(ctx)
@@ -144,8 +146,8 @@ func (m *Manager) storeLogin(ctx context.Context, began *state, c flows.Credenti
 
 // storeRefusal keeps an earlier login from being renewed with a password that has just been refused.
 func (m *Manager) storeRefusal(ctx context.Context, began *state) {
-	_ = m.change(ctx, began.name, func(s *state) error { // the refusal is the error to report
-		if s.record.Login == nil {
+	_ = m.change(context.WithoutCancel(ctx), began.name, func(s *state) error { // the refusal is the error to report
+		if s.record.Login == nil || !maps.Equal(s.record.Secrets, began.record.Secrets) {
 			return nil
 		}
 		r := s.record

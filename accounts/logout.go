@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -33,11 +34,11 @@ func (m *Manager) Logout(ctx context.Context, name string) (warning string, err 
 
 // revoke sends the tokens only to the servers that they were issued for.
 func (m *Manager) revoke(ctx context.Context, s *state) (warning string) {
-	revoker, ok := s.flow.(flows.Revoker)
-	if !ok || s.record.Login == nil {
+	revoker, revokes := s.flow.(flows.Revoker)
+	if s.record.Login == nil || s.problem == nil && !revokes {
 		return ""
 	}
-	err := s.unbound()
+	err := cmp.Or(s.problem, s.unbound())
 	if err == nil {
 		ctx, j := m.journal(ctx, s)
 		err = j.Error(revoker.Revoke(ctx, s.record.Login.Credential))

@@ -51,6 +51,9 @@ func UserOptions() (Options, error) {
 		}
 		options.Dir = filepath.Join(config, "tokentray")
 	}
+	if dir, err := filepath.Abs(options.Dir); err == nil { // paths below it go into curl commands
+		options.Dir = dir
+	}
 	return options, os.Unsetenv(passphraseVariable)
 }
 
@@ -63,6 +66,9 @@ type Manager struct {
 
 	// resident is set in a program that stays, and so can keep a token that it cannot store.
 	resident atomic.Bool
+	// lifetime ends at Close.
+	lifetime    context.Context
+	endLifetime context.CancelFunc
 
 	mu          sync.Mutex // guards what follows and the entries' marked fields; never held during I/O
 	entries     map[string]*entry
@@ -77,6 +83,7 @@ type Manager struct {
 func New(options Options) *Manager {
 	m := &Manager{options: options, entries: map[string]*entry{}}
 	m.idle.L = &m.mu
+	m.lifetime, m.endLifetime = context.WithCancel(context.Background())
 	m.clock.wall = options.Now
 	if options.Now == nil {
 		m.clock.wall = time.Now
@@ -112,12 +119,19 @@ func (m *Manager) ResetVault(ctx context.Context) error {
 	return m.Load(ctx)
 }
 
-// work marks something that [Manager.Close] waits for, until the returned function is called.
-func (m *Manager) work() (done func()) {
+// work marks something that [Manager.Close] cancels and then waits for, until done is called.
+func (m *Manager) work(ctx context.Context) (_ context.Context, done func()) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.working++
-	return func() {
+	ctx, cancel := context.WithCancel(ctx)
+	stop := context.AfterFunc(m.lifetime, cancel)
+	if m.lifetime.Err() != nil { // AfterFunc would get round to it too late
+		cancel()
+	}
+	return ctx, func() {
+		stop()
+		cancel()
 		m.mu.Lock()
 		defer m.mu.Unlock()
 		m.working--
@@ -125,15 +139,11 @@ func (m *Manager) work() (done func()) {
 	}
 }
 
-// Close cancels the logins that are waiting, lets renewals finish, and makes a last attempt to
-// store what could not be stored so far.
+// Close cancels logins, lets the renewals finish that have asked their provider, and makes a last
+// attempt to store what could not be stored so far. No login or renewal begins after it.
 func (m *Manager) Close() error {
+	m.endLifetime()
 	m.mu.Lock()
-	for _, e := range m.entries {
-		if e.login != nil {
-			e.login.cancel(flows.Cancelled())
-		}
-	}
 	for m.working > 0 {
 		m.idle.Wait()
 	}

@@ -50,6 +50,7 @@ func (r record) signedIn(provider flows.Provider, settings flows.Settings, c flo
 			issuedFor[f.Key] = settings[f.Key]
 		}
 	}
+	c.Identity = r.shownIdentity(c)
 	r.Login = &storedLogin{ID: rand.Text(), Credential: c, Provider: provider.Name, IssuedFor: issuedFor}
 	r.Trouble = nil
 	return r
@@ -94,7 +95,7 @@ func (m *Manager) readRecord(name string) (record, error) {
 	switch {
 	case r.Version > recordVersion:
 		return record{}, vault.Newer(m.vault.Path(name))
-	case err != nil || r.Version < 1:
+	case err != nil, r.Version < 1, r.Login != nil && r.Login.ID == "":
 		return record{}, m.vault.Damaged(name)
 	}
 	return r, nil

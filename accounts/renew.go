@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"time"
@@ -88,7 +89,8 @@ func (m *Manager) fresh(ctx context.Context, name string) (*state, error) {
 // renew replaces the credential that the caller has seen. Whoever gets the lock first asks the
 // provider; those who waited share the result, good or bad.
 func (m *Manager) renew(ctx context.Context, seen *state) (renewed *state, err error) {
-	defer m.work()()
+	ctx, done := m.work(ctx)
+	defer done()
 	err = m.change(ctx, seen.name, func(s *state) error {
 		at := m.clock.read()
 		if s.problem != nil {
@@ -146,25 +148,24 @@ func (m *Manager) renewLocked(ctx context.Context, s *state) (*state, error) {
 // obtain refreshes, and where that is refused or impossible repeats an unattended login, once.
 // The record it returns is to be stored even after an error.
 func (m *Manager) obtain(ctx context.Context, s *state) (record, error) {
-	c := s.credential(m.clock.read())
-	r := s.record.amended(c)
+	old := s.credential(m.clock.read())
+	r := s.record.amended(old)
+	var c flows.Credential
 	var err error
 	refresher := s.refresher()
 	if refresher != nil {
-		c, err = refresher.Refresh(ctx, c)
+		c, err = refresher.Refresh(ctx, old)
 	}
 	if refresher == nil || flows.KindOf(err) == flows.LoginNeeded && s.repeatsLogin() {
 		c, err = s.flow.Login(ctx, nil)
 		r.LoginRefused = flows.KindOf(err) == flows.LoginNeeded
 	}
-	if err == nil {
-		err = m.vetExpiry(c)
-	}
-	if err != nil && c.RefreshToken != "" { // the token is of no use, but the old refresh token is spent
-		r = r.amended(c)
-	}
 	if err != nil {
 		return r, err
+	}
+	if err := m.vetExpiry(c); err != nil { // the token is of no use, but the old refresh token is spent
+		old.RefreshToken = cmp.Or(c.RefreshToken, old.RefreshToken)
+		return r.amended(old), err
 	}
 	return r.signedIn(s.file.provider, s.settings, c), nil
 }

@@ -21,6 +21,7 @@ import (
 const (
 	settingsVersion = 1
 	maxSettingsFile = 256 << 10
+	maxSettings     = 100
 )
 
 // ErrNoAccount is in the error for a name that no account has.
@@ -62,12 +63,23 @@ func (m *Manager) Names() ([]string, error) {
 // isFileName is looser than CheckName, so that a badly named file can be shown and removed.
 // Editors keep their own files under a leading dot.
 func isFileName(name string) bool {
-	return name != "" && name[0] != '.' && !strings.ContainsAny(name, `/\:`) && !strings.ContainsFunc(name, plain.IsControl)
+	const longest = 240 // of a file system's 255 bytes, the rest is for extensions
+	return name != "" && len(name) <= longest && name[0] != '.' && !strings.ContainsAny(name, `/\:`) && !strings.ContainsFunc(name, plain.IsControl)
 }
 
+// exists is true in doubt, so that a folder that cannot be read is not taken for an empty one.
 func (m *Manager) exists(name string) bool {
+	if !isFileName(name) {
+		return false
+	}
+	info, err := os.Stat(m.SettingsPath(name))
+	return err == nil && !info.IsDir() || err != nil && !errors.Is(err, fs.ErrNotExist)
+}
+
+// isTaken is false in doubt, so that writing gets to say what is wrong with the folder.
+func (m *Manager) isTaken(name string) bool {
 	_, err := os.Stat(m.SettingsPath(name))
-	return isFileName(name) && !errors.Is(err, fs.ErrNotExist)
+	return isFileName(name) && err == nil
 }
 
 func (m *Manager) noAccount(name string) error {
@@ -81,7 +93,7 @@ func (m *Manager) noAccount(name string) error {
 
 // readSettings fails only if there is no such file.
 func (m *Manager) readSettings(name string) (settingsFile, error) {
-	if !isFileName(name) {
+	if !m.exists(name) {
 		return settingsFile{}, ErrNoAccount
 	}
 	path := m.SettingsPath(name)
@@ -114,17 +126,31 @@ func parseSettings(path, text string) settingsFile {
 				"enter it with Edit or with tokenctl set, which also takes it out of the file"))
 		}
 	}
+	if len(problems) == 0 {
+		return file
+	}
+	statements := tomlfile.Statements(text)
 	for _, problem := range problems {
-		switch _, isTable := table[problem.Field].(map[string]any); {
+		placed := tomlfile.At(path, tomlfile.LineIn(statements, problem.Field), problem)
+		switch {
 		case errors.Is(problem, vault.ErrNewer):
 			file.fatal = vault.Newer(path)
-		case file.provider.Name == "" || isTable:
-			file.fatal = file.place(problem)
+		case file.provider.Name == "" || !isMendable(problem.Field, table[problem.Field]):
+			file.fatal = placed
 		default:
-			file.problems = append(file.problems, file.place(problem))
+			file.problems = append(file.problems, placed)
 		}
 	}
 	return file
+}
+
+// isMendable reports whether replacing or removing the key's own lines leaves the rest of the file as it was meant.
+func isMendable(key string, value any) bool {
+	switch value.(type) {
+	case map[string]any, []map[string]any:
+		return false
+	}
+	return tomlfile.Fold(key) != "provider" && tomlfile.Fold(key) != "version"
 }
 
 // place puts the file, and the line if the setting has one, in front of a problem.
@@ -149,6 +175,9 @@ func DecodeTable(table map[string]any) (Definition, flows.Problems) {
 	}
 	if problem := CheckVersion(typed["version"]); problem != nil {
 		return Definition{}, flows.Problems{problem}
+	}
+	if len(table) > maxSettings {
+		return Definition{}, flows.Problems{flows.Invalid.New("there are more than the limit of 100 settings", "check that it is the right file")}
 	}
 	if typed["provider"] == "" {
 		return Definition{}, flows.Problems{flows.BadSetting("provider", "is missing", `add a line such as provider = "oauth2"`)}

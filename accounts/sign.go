@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/tokentray/tokentray/flows"
 )
@@ -79,10 +80,13 @@ func (s *state) address(req flows.Request, api string) (flows.Request, error) {
 	return req, s.env.Permit(req.URL)
 }
 
-// Remember puts req first among the account's recent requests, unless its body is over 64 KiB.
+// Remember puts req first among the account's recent requests, unless its body is over 64 KiB or not text.
 func (m *Manager) Remember(ctx context.Context, name string, req flows.Request) error {
-	if req.URL == "" || len(req.Body) > maxRememberedBody {
+	if req.URL == "" || len(req.Body) > maxRememberedBody || !utf8.ValidString(req.Body) {
 		return nil
+	}
+	if err := m.prepareFor(ctx, name); err != nil {
+		return err
 	}
 	return m.change(ctx, name, func(s *state) error {
 		r := s.record

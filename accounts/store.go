@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/atomicfile"
 )
@@ -22,6 +23,9 @@ const (
 // lock takes the account's lock. Lock files are never removed, since a process that waits on a
 // removed file and one that makes a new one would both go ahead.
 func (m *Manager) lock(ctx context.Context, name string) (unlock func(), err error) {
+	if ctx.Err() != nil {
+		return nil, flows.Cancelled()
+	}
 	e := m.entry(name)
 	ctx, cancel := context.WithTimeout(ctx, lockTimeout)
 	defer cancel()
@@ -83,7 +87,18 @@ func (m *Manager) change(ctx context.Context, name string, edit func(*state) err
 	if s.recordErr != nil {
 		return s.recordErr
 	}
+	if errors.Is(s.file.fatal, vault.ErrNewer) {
+		return s.file.fatal
+	}
 	return edit(s)
+}
+
+// prepareFor makes the vault, which an account that was written by hand may be the first to need.
+func (m *Manager) prepareFor(ctx context.Context, name string) error {
+	if !m.exists(name) {
+		return m.noAccount(name)
+	}
+	return m.vault.Prepare(ctx)
 }
 
 // store writes the record and then any other files, under the lock, and returns the new state.
@@ -136,7 +151,7 @@ func (m *Manager) flush(ctx context.Context) error {
 	var waiting []*entry
 	m.mu.Lock()
 	for _, e := range m.entries {
-		if e.unsaved != nil && !e.renewing {
+		if e.unsaved != nil {
 			waiting = append(waiting, e)
 		}
 	}

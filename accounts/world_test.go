@@ -24,6 +24,9 @@ import (
 	"github.com/tokentray/tokentray/internal/sandbox"
 )
 
+// nowhere is an address for settings that no request may reach.
+const nowhere = "https://nowhere.invalid"
+
 // A world is a folder of accounts with its Manager, and providers that share its clock.
 type world struct {
 	*Manager
@@ -90,7 +93,7 @@ func (w *world) tryLogin(name string) error {
 	if prompt.URL != "" {
 		switch landing := must(sandbox.Approve(w.ctx, prompt.URL)); prompt.Return {
 		case flows.ByRedirect:
-			fetch(must(http.NewRequest(http.MethodGet, landing, nil)))
+			get(landing)
 		case flows.ByAddress, flows.ByVerifier:
 			ok(w.t, w.Paste(name, landing))
 		}
@@ -183,7 +186,7 @@ func (w *world) stall() (arrived <-chan struct{}, release func()) {
 }
 
 // jam makes writing path fail, even for root, until the returned function is called.
-func (w *world) jam(path string) (clear func()) {
+func (w *world) jam(path string) (unjam func()) {
 	ok(w.t, os.MkdirAll(filepath.Join(atomicfile.TempName(path), "jam"), 0o700))
 	return func() { ok(w.t, os.RemoveAll(atomicfile.TempName(path))) }
 }
@@ -220,9 +223,21 @@ func (w *world) untouched(work func()) {
 
 // fetch sends a request without following redirects.
 func fetch(req *http.Request) flows.Reply {
-	response := must((&http.Transport{DisableKeepAlives: true}).RoundTrip(req))
+	response, err := (&http.Transport{DisableKeepAlives: true}).RoundTrip(req)
+	if err != nil {
+		panic(err)
+	}
 	defer response.Body.Close()
 	return flows.Reply{Status: response.StatusCode, Header: response.Header, Body: must(io.ReadAll(response.Body))}
+}
+
+func get(url string) flows.Reply { return fetch(must(http.NewRequest(http.MethodGet, url, nil))) }
+
+// peek returns a request's body and leaves it to be read again.
+func peek(r *http.Request) string {
+	body, _ := io.ReadAll(r.Body)
+	r.Body = io.NopCloser(bytes.NewReader(body))
+	return string(body)
 }
 
 // background runs work in a goroutine, and returns a way to wait for it.

@@ -60,9 +60,10 @@ func (v *Vault) Prepare(ctx context.Context) error {
 
 // unlock reads the key file every time, to notice when another process has reset the vault.
 func (v *Vault) unlock(ctx context.Context) (exists bool, err error) {
+	before := v.identity.Load()
 	key, err := v.readKeyFile()
 	if key == nil {
-		v.identity.Store(nil)
+		v.identity.CompareAndSwap(before, nil) // another goroutine may have made the vault just now
 		return false, err
 	}
 	if v.holds(key) {
@@ -104,12 +105,13 @@ func (v *Vault) readKeyFile() (*keyFile, error) {
 	}
 	var key keyFile
 	malformed := json.Unmarshal(data, &key)
+	_, mistyped := age.ParseX25519Recipient(key.Recipient)
 	switch {
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		return nil, flows.Failed.New("the vault cannot be read", "check the folder's permissions").Wrapping(err)
 	case key.Version > keyFileVersion:
 		return nil, Newer(v.keyPath())
-	case malformed != nil, key.Recipient == "", key.Kind != inKeyring && key.Kind != withPassphrase:
+	case malformed != nil, mistyped != nil, key.Kind != inKeyring && key.Kind != withPassphrase:
 		return nil, v.keyFileDamaged()
 	}
 	return &key, nil
@@ -148,7 +150,8 @@ func (v *Vault) fetch(ctx context.Context, key *keyFile) (*age.X25519Identity, e
 }
 
 func (v *Vault) unwrap(key *keyFile) (string, error) {
-	with, err := age.NewScryptIdentity(*v.passphrase.Load())
+	passphrase := v.passphrase.Load()
+	with, err := age.NewScryptIdentity(*passphrase)
 	if err != nil {
 		return "", problem(flows.Invalid, ErrNoPassphrase, "the vault is locked with a passphrase", "set TOKENTRAY_PASSPHRASE, or run this in a terminal")
 	}
@@ -156,7 +159,7 @@ func (v *Vault) unwrap(key *keyFile) (string, error) {
 	text, err := Decrypt(key.Identity, with)
 	switch {
 	case errors.As(err, new(*age.NoIdentityMatchError)):
-		v.UsePassphrase("")
+		v.passphrase.CompareAndSwap(passphrase, new(string)) // unless the user has typed another by now
 		return "", problem(flows.Failed, ErrWrongPassphrase, "the passphrase is wrong", "try again, "+startOver)
 	case err != nil:
 		return "", v.keyFileDamaged()
