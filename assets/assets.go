@@ -7,3 +7,15 @@ import _ "embed"
 //
 //go:embed page.html
 var Page string
+
+// The icons are drawn from icon.svg by "make icons". Trays take PNG only.
+var (
+	//go:embed icon.png
+	Icon []byte
+	//go:embed tray.png
+	Tray []byte
+	//go:embed tray-attention.png
+	TrayAttention []byte
+	//go:embed tray-copied.png
+	TrayCopied []byte
+)

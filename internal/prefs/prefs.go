@@ -1,0 +1,121 @@
+// Package prefs keeps the tray app's own settings, in preferences.toml in the profile.
+package prefs
+
+import (
+	"errors"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tokentray/tokentray/accounts/vault"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/atomicfile"
+	"github.com/tokentray/tokentray/internal/textfile"
+	"github.com/tokentray/tokentray/internal/tomlfile"
+)
+
+const (
+	version   = 1
+	maxFile   = 256 << 10
+	maxRecent = 5
+	// longestClipboard is a day, in seconds.
+	longestClipboard = 24 * 60 * 60
+)
+
+// The values of [Prefs.Theme].
+const (
+	SystemTheme = "system"
+	LightTheme  = "light"
+	DarkTheme   = "dark"
+)
+
+// Prefs are the settings. Their slices are shared between copies, and so are replaced, not changed.
+type Prefs struct {
+	Version          int      `toml:"version"`
+	Theme            string   `toml:"theme"`
+	ClipboardSeconds int      `toml:"clipboard_seconds"` // 0 leaves the clipboard until quitting
+	Pinned           []string `toml:"pinned"`
+	Recent           []string `toml:"recent"` // newest first
+}
+
+// Default is what holds without a file.
+func Default() Prefs { return Prefs{Version: version, Theme: SystemTheme, ClipboardSeconds: 60} }
+
+// Use puts an account first among the recent ones.
+func (p *Prefs) Use(name string) {
+	p.Recent = append([]string{name}, without(p.Recent, name)...)
+	p.Recent = p.Recent[:min(len(p.Recent), maxRecent)]
+}
+
+// Pin pins or unpins an account.
+func (p *Prefs) Pin(name string, pinned bool) {
+	if p.Pinned = without(p.Pinned, name); pinned {
+		p.Pinned = append(p.Pinned, name)
+	}
+}
+
+// Forget drops an account that was removed.
+func (p *Prefs) Forget(name string) {
+	p.Pinned, p.Recent = without(p.Pinned, name), without(p.Recent, name)
+}
+
+func without(names []string, name string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(other string) bool { return other == name })
+}
+
+func path(profile string) string { return filepath.Join(profile, "preferences.toml") }
+
+// Read returns the profile's settings; the defaults come with any error.
+func Read(profile string) (Prefs, error) {
+	p, _, err := read(path(profile))
+	return p, err
+}
+
+func read(path string) (Prefs, string, error) {
+	text, err := textfile.Read(path, maxFile)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return Default(), "", flows.Failed.New("the preferences cannot be read", "check the file's size and permissions").Wrapping(err)
+	}
+	p := Default()
+	if err := tomlfile.Decode(path, text, &p); err != nil {
+		return Default(), "", err
+	}
+	p.Theme = strings.ToLower(strings.TrimSpace(p.Theme))
+	var problem *flows.Error
+	switch {
+	case p.Version > version:
+		return Default(), "", vault.Newer(path)
+	case !slices.Contains([]string{SystemTheme, LightTheme, DarkTheme}, p.Theme):
+		problem = flows.BadSetting("theme", "is not one of the choices", "use system, light or dark")
+	case p.ClipboardSeconds < 0 || p.ClipboardSeconds > longestClipboard:
+		problem = flows.BadSetting("clipboard_seconds", "is out of range", "use 0 to 86400")
+	default:
+		return p, text, nil
+	}
+	return Default(), "", tomlfile.At(path, tomlfile.LineOf(text, problem.Field), problem)
+}
+
+// Update applies edit to the file as it is now. A file that cannot be read is left alone. Only the
+// profile's one tray app may call it, from one goroutine.
+func Update(profile string, edit func(*Prefs)) error {
+	p, text, err := read(path(profile))
+	if err != nil {
+		return err
+	}
+	edit(&p)
+	edited := tomlfile.Edit(text, map[string]string{
+		"version":           tomlfile.Line("version", version),
+		"theme":             tomlfile.Line("theme", p.Theme),
+		"clipboard_seconds": tomlfile.Line("clipboard_seconds", p.ClipboardSeconds),
+		"pinned":            tomlfile.Line("pinned", p.Pinned),
+		"recent":            tomlfile.Line("recent", p.Recent),
+	}, []string{"version", "theme", "clipboard_seconds", "pinned", "recent"})
+	if edited == text {
+		return nil
+	}
+	if err := atomicfile.Write(path(profile), []byte(edited)); err != nil {
+		return flows.Failed.New("the preferences cannot be stored", "free some disk space, or check the folder's permissions").Wrapping(err)
+	}
+	return nil
+}

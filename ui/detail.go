@@ -1,0 +1,131 @@
+package ui
+
+import (
+	"cmp"
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/tokentray/tokentray/accounts"
+)
+
+type tab int
+
+const (
+	overviewTab tab = iota
+	requestTab
+	tokenTab
+	activityTab
+	toolsTab
+)
+
+var tabTitles = [...]string{overviewTab: "Overview", requestTab: "Request", tokenTab: "Token", activityTab: "Activity", toolsTab: "Tools"}
+
+// A pane is the content of a tab. One pane serves every account in turn.
+type pane interface {
+	view() fyne.CanvasObject
+	show(accounts.Account)
+}
+
+// detail is the right side of the window: the account's heading, and its tabs.
+type detail struct {
+	window  *window
+	account accounts.Account
+	current tab
+	panes   [len(tabTitles)]pane // each made when it is first chosen
+
+	box, badge, stage *fyne.Container
+	title, subtitle   *text
+	edit, more        *button
+	tabs              [len(tabTitles)]*fyne.Container
+	marks             [len(tabTitles)]*surface
+}
+
+func newDetail(w *window) *detail {
+	d := &detail{
+		window: w, badge: container.NewStack(), stage: container.NewStack(),
+		title: newText(" ", huge, bold, clipped), subtitle: newText(" ", muted, clipped),
+	}
+	d.edit = newButton("Edit", theme.DocumentCreateIcon(), func() { w.app.edit(d.account) }).quiet()
+	d.more = newButton("", theme.MoreVerticalIcon(), func() { d.more.dropDown(w.app.accountMenu(d.account)...) }).quiet()
+	bar := row()
+	for t, title := range tabTitles {
+		d.marks[t] = newSurface(theme.ColorNameBackground, 1)
+		d.marks[t].shape.SetMinSize(fyne.NewSize(0, 2))
+		d.tabs[t] = column(tight, newButton(title, nil, func() { d.choose(tab(t)) }).quiet(), d.marks[t])
+		bar.Add(d.tabs[t])
+	}
+	head := between(d.badge, inset(0, tight, column(0, d.title.box, d.subtitle.box)), middle(row(d.edit, d.more)))
+	top := column(0, inset(roomy, margin, head), inset(0, roomy, bar), widget.NewSeparator())
+	d.box = framed(top, d.stage, nil)
+	return d
+}
+
+func (d *detail) show(account accounts.Account, exists bool) {
+	if setVisible(d.box, exists); !exists {
+		return
+	}
+	if account.Provider.Name != d.account.Provider.Name || len(d.badge.Objects) == 0 {
+		const side = 42
+		fill(d.badge, badge(account.Provider, side))
+	}
+	d.account = account
+	d.title.set(account.Label)
+	d.subtitle.set(cmp.Or(account.Provider.Title, "Unknown provider") + " · " + account.Name)
+	setVisible(d.edit, account.Editable)
+	setVisible(d.tabs[toolsTab], len(account.Provider.Actions) > 0)
+	d.choose(d.current)
+}
+
+func (d *detail) choose(t tab) {
+	if !d.tabs[t].Visible() {
+		t = overviewTab
+	}
+	if t != d.current {
+		d.conceal()
+	}
+	d.current = t
+	if d.account.Name == "" {
+		return
+	}
+	for other, mark := range d.marks {
+		mark.tint(map[bool]fyne.ThemeColorName{true: theme.ColorNamePrimary, false: theme.ColorNameBackground}[tab(other) == t])
+	}
+	if d.panes[t] == nil {
+		d.panes[t] = d.newPane(t)
+	}
+	d.panes[t].show(d.account)
+	if view := d.panes[t].view(); !slices.Contains(d.stage.Objects, view) {
+		fill(d.stage, view)
+	}
+}
+
+func (d *detail) newPane(t tab) pane {
+	switch t {
+	case requestTab:
+		return newRequestPane(d.window)
+	case tokenTab:
+		return newTokenPane(d.window)
+	case activityTab:
+		return newActivityPane(d.window)
+	case toolsTab:
+		return newToolsPane(d.window)
+	default:
+		return newOverview(d.window)
+	}
+}
+
+func (d *detail) tick() {
+	if o, ok := d.panes[d.current].(*overview); ok && d.box.Visible() {
+		o.tick()
+	}
+}
+
+func (d *detail) conceal() {
+	if tokens, ok := d.panes[tokenTab].(*tokenPane); ok {
+		tokens.conceal()
+	}
+}

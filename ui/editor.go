@@ -1,0 +1,189 @@
+package ui
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/layout"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
+)
+
+// nameField is the account's name, which is asked for like a setting but is none.
+var nameField = flows.Field{
+	Key: "name", Label: "Name for scripts", Type: flows.Text, Advanced: true,
+	Help: "What tokenctl calls this account. It follows the label unless you type one, and cannot be changed later.",
+}
+
+// The editor adds an account or changes one.
+type editor struct {
+	window   *window
+	provider flows.Provider
+	name     string         // empty for a new account
+	opened   flows.Settings // the form as it was at first
+	faulty   []string       // the keys whose lines in the file must be written anew
+	closes   screen         // the page to leave when done, which may lie under this one
+
+	box         fyne.CanvasObject
+	form        *form
+	start       fyne.Focusable
+	problem     *notice
+	save, login *button
+	saving      bool
+}
+
+func editorForNew(w *window, provider flows.Provider, picker screen) *editor {
+	e := newEditor(w, accounts.Definition{Provider: provider}, "New account")
+	e.closes = picker
+	return e
+}
+
+func editorFor(w *window, account accounts.Account, d accounts.Definition) *editor {
+	e := newEditor(w, d, "Edit "+account.Label)
+	if account.Status == accounts.Invalid {
+		e.faulty = []string{account.Problem.Field}
+		if len(account.MissingSecrets) > 0 {
+			e.start = e.form.inputs[account.MissingSecrets[0]].control
+		}
+	}
+	return e
+}
+
+func editorForCopy(w *window, account accounts.Account, d accounts.Definition) *editor {
+	// Two receivers cannot have one port.
+	d.Name, d.Settings = "", d.Settings.With(flows.Settings{"label": account.Label + " (copy)", "receiver": ""})
+	return newEditor(w, d, "New account")
+}
+
+func newEditor(w *window, d accounts.Definition, title string) *editor {
+	e := &editor{window: w, provider: d.Provider, name: d.Name, problem: newNotice(nil)}
+	e.closes = e
+	fields := inEditorOrder(d.Provider.Fields)
+	if d.Name == "" {
+		fields = slices.Insert(fields, 1, nameField)
+	}
+	e.save = newButton("Save", nil, func() { e.onSave(false) })
+	e.login = newButton("Save and log in", nil, func() { e.onSave(true) })
+	// Someone who only mends a label should not be sent to the browser by Enter.
+	usual := e.login
+	if account, _ := find(w.app.snapshot, d.Name); usable(account) {
+		usual = e.save
+	}
+	e.form = newForm(w, fields, d.Settings, usual.primary().OnTapped)
+	e.opened, e.start = e.form.values(), e.form.inputs["label"].control
+	if d.Name == "" {
+		e.followLabel()
+	}
+	const side = 42
+	e.box = page(
+		between(badge(d.Provider, side), inset(0, tight, heading(title, d.Provider.Title)), nil),
+		column(roomy, e.problem.box, e.form.box),
+		row(newButton("Cancel", nil, e.onCancel), layout.NewSpacer(), e.save, e.login),
+	)
+	return e
+}
+
+// inEditorOrder puts the label first, then the choices that decide what else applies, then what is required.
+func inEditorOrder(fields []flows.Field) []flows.Field {
+	rank := func(f flows.Field) int {
+		switch {
+		case f.Key == "label":
+			return 0
+		case f.Type == flows.Choice && !f.Advanced:
+			return 1
+		case f.Required:
+			return 2
+		}
+		return 3
+	}
+	return slices.SortedStableFunc(slices.Values(fields), func(a, b flows.Field) int { return rank(a) - rank(b) })
+}
+
+// followLabel shows the name that the label would give.
+func (e *editor) followLabel() {
+	label, name := e.form.inputs["label"].control.(*entry), e.form.inputs["name"].control.(*entry)
+	label.OnChanged = func(string) { name.SetPlaceHolder(e.proposedName()) }
+	name.PlaceHolder = e.proposedName()
+}
+
+func (e *editor) proposedName() string {
+	return accounts.ProposeName(cmp.Or(e.form.inputs["label"].value(), e.provider.Name), e.window.app.names())
+}
+
+func (e *editor) view() fyne.CanvasObject { return e.box }
+func (e *editor) focus() fyne.Focusable   { return e.start }
+
+func (e *editor) onCancel() {
+	if maps.Equal(e.form.values(), e.opened) {
+		e.window.leave(e)
+		return
+	}
+	e.window.ask(question{
+		title: "Discard what you typed?", text: "It has not been saved.",
+		yes: "Discard", no: "Keep editing", dangerous: true, onYes: func() { e.window.leave(e) },
+	})
+}
+
+// changes has only what was touched, so that a change made elsewhere in the meantime stands. What
+// is merely the default stays out of the file.
+func (e *editor) changes() flows.Settings {
+	values, changes := e.form.values(), flows.Settings{}
+	for _, f := range e.provider.Fields {
+		value := values[f.Key]
+		if value == f.Fallback() {
+			value = ""
+		}
+		if e.name == "" && f.When.Holds(values) || e.name != "" && (values[f.Key] != e.opened[f.Key] || slices.Contains(e.faulty, f.Key)) {
+			changes[f.Key] = value
+		}
+	}
+	return changes
+}
+
+func (e *editor) onSave(thenLogin bool) {
+	if e.saving {
+		return
+	}
+	e.saving = true
+	m, name, changes := e.window.app.m, e.name, e.changes()
+	store := func(ctx context.Context) error { return m.Set(ctx, name, changes) }
+	if name == "" {
+		name = cmp.Or(strings.TrimSpace(e.form.inputs["name"].value()), e.proposedName())
+		store = func(ctx context.Context) error {
+			return m.Add(ctx, accounts.Definition{Name: name, Provider: e.provider, Settings: changes})
+		}
+	}
+	e.window.write(store, func(err error) { e.onSaved(name, thenLogin, err) })
+}
+
+func (e *editor) onSaved(name string, thenLogin bool, err error) {
+	a := e.window.app
+	if e.saving = false; errors.Is(err, context.Canceled) {
+		return
+	}
+	if err != nil {
+		problems, _ := errors.AsType[flows.Problems](err)
+		for _, problem := range problems {
+			e.faulty = append(e.faulty, problem.Field)
+		}
+		if e.problem.showError(e.form.mark(err), e.provider.Fields); e.problem.box.Visible() {
+			scrollIntoView(e.problem.box)
+		}
+		return
+	}
+	delete(a.failures, name)
+	a.apply(a.m.Snapshot())
+	e.window.leave(e.closes)
+	e.window.reveal(name)
+	if account, ok := find(a.snapshot, name); ok && thenLogin {
+		a.login(account)
+	} else {
+		e.window.toast.say("Saved.")
+	}
+}

@@ -1,0 +1,80 @@
+package ui
+
+import (
+	"strings"
+
+	"fyne.io/fyne/v2"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/difference"
+	"github.com/tokentray/tokentray/internal/redact"
+)
+
+// An explanationView shows how the last signature came about, and compares it with the server's.
+type explanationView struct {
+	explanation flows.Explanation
+
+	box, facts, signed       *fyne.Container
+	params, text, note, diff *text
+	expected                 *entry
+	reveal                   *check
+}
+
+func newExplanationView(a *App) *explanationView {
+	v := &explanationView{
+		facts: column(gap), params: newText("", code), text: newText("", code), diff: newText("", code), note: newText("", muted, wrapped),
+		expected: newCodeEntry("Paste the text that the server expected, or its whole error", 2),
+	}
+	v.reveal = newCheck("Show the token", false, func(bool) { v.showSigned() })
+	v.expected.OnChanged = func(string) { v.compare() }
+	copyText := newButton("Copy", nil, func() { a.copyGuarded(v.explanation.Text, "Copied the signed text.") }).quiet()
+	v.signed = column(gap,
+		label("Parameters", muted), v.params.box,
+		between(nil, middle(label("Signed text", muted)), row(v.reveal, copyText)), v.text.box,
+		v.expected, v.diff.box,
+	)
+	closeView := newButton("Close", nil, func() { v.box.Hide() }).quiet()
+	v.box = card(column(gap, between(nil, middle(label("How it is signed", bold)), closeView), v.facts, v.note.box, v.signed))
+	v.box.Hide()
+	return v
+}
+
+func (v *explanationView) show(e flows.Explanation) {
+	v.explanation = e
+	const nameWidth = 80
+	fill(v.facts, facts(nameWidth, []flows.Pair{{Name: "Algorithm", Value: e.Algorithm}, {Name: "Key", Value: e.Key}}, wrapped)...)
+	v.reveal.show(false)
+	v.showSigned()
+	if v.note.set(""); e.Text == "" {
+		v.note.set(e.Note)
+	}
+	setVisible(v.signed, e.Text != "")
+	v.compare()
+	setVisible(v.box, true)
+}
+
+// showSigned masks a token among the parameters until it is asked for. Keys are never there.
+func (v *explanationView) showSigned() {
+	var mask redact.Redactor
+	var lines []string
+	hasToken := false
+	for _, p := range v.explanation.Params {
+		if strings.HasSuffix(p.Name, "token") {
+			if hasToken = true; !v.reveal.Checked {
+				mask.Add(p.Value)
+			}
+		}
+		lines = append(lines, p.Name+" = "+p.Value)
+	}
+	setVisible(v.reveal, hasToken)
+	v.params.set(mask.Text(strings.Join(lines, "\n")))
+	v.text.set(mask.Text(v.explanation.Text))
+}
+
+func (v *explanationView) compare() {
+	if strings.TrimSpace(v.expected.Text) == "" {
+		v.diff.set("")
+	} else {
+		v.diff.set(difference.Describe(v.explanation, v.expected.Text))
+	}
+}

@@ -1,0 +1,172 @@
+package ui
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/accounts/handover"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/atomicfile"
+	"github.com/tokentray/tokentray/internal/wording"
+)
+
+// The exporter writes chosen accounts to one file for a colleague.
+type exporter struct {
+	window  *window
+	offered []*accounts.Account
+	chosen  map[string]bool
+
+	box          fyne.CanvasObject
+	list         *widget.List
+	all, secrets *check
+	passphrase   *newPassphrase
+	path         *entry
+	problem      *notice
+	confirm      *button
+}
+
+func newExporter(w *window) *exporter {
+	p := &exporter{window: w, chosen: map[string]bool{}, passphrase: askNewPassphrase(), path: newEntry("Where to write the file"), problem: newNotice(nil)}
+	for _, g := range groups(w.app.snapshot.Accounts) {
+		for _, account := range g.accounts {
+			if account.Status != accounts.Invalid || len(account.MissingSecrets) > 0 {
+				p.offered = append(p.offered, account)
+			}
+		}
+	}
+	p.list = widget.NewList(func() int { return len(p.offered) }, func() fyne.CanvasObject { return newCheck("", false, nil) }, p.fillRow)
+	p.list.HideSeparators, p.list.OnSelected = true, p.onSelected
+	const rowsInSight = 5.5
+	height := canvas.NewRectangle(nil)
+	height.SetMinSize(fyne.NewSize(0, min(float32(len(p.offered)), rowsInSight)*(p.list.CreateItem().MinSize().Height+theme.Padding())))
+
+	home, _ := os.UserHomeDir()
+	p.path.Text = filepath.Join(home, "tokentray-accounts.toml")
+	p.all = newCheck("All accounts", true, p.onAll)
+	p.secrets = newCheck("Include client secrets and passwords, encrypted", false, p.onSecrets)
+	p.passphrase.box.Hide()
+	p.confirm = newButton("Export", nil, func() { p.export(false) }).primary()
+	browse := newButton("Browse…", nil, func() {
+		w.chooseFolder(func(folder string) { p.path.SetText(filepath.Join(folder, filepath.Base(p.path.Text))) })
+	})
+	p.box = page(heading("Export", "One file for a colleague. Logins never travel: each person logs in."),
+		column(gap+tight, p.problem.box, card(column(tight, p.all, widget.NewSeparator(), container.NewStack(height, p.list))),
+			p.secrets, p.passphrase.box, between(nil, p.path, browse)),
+		row(newButton("Cancel", nil, func() { w.leave(p) }), layout.NewSpacer(), p.confirm))
+	p.onAll(true)
+	return p
+}
+
+func (p *exporter) view() fyne.CanvasObject { return p.box }
+func (p *exporter) focus() fyne.Focusable   { return p.all }
+
+func (p *exporter) fillRow(i int, object fyne.CanvasObject) {
+	row, account := object.(*check), p.offered[i]
+	row.Text, row.Checked = shortLabel(account.Label)+" · "+account.Provider.Title, p.chosen[account.Name]
+	row.OnChanged = func(on bool) { p.choose(account.Name, on) }
+	row.Refresh()
+}
+
+// onSelected lets the arrows and Space reach the rows that are out of sight.
+func (p *exporter) onSelected(i int) {
+	p.list.UnselectAll()
+	p.choose(p.offered[i].Name, !p.chosen[p.offered[i].Name])
+}
+
+func (p *exporter) onAll(on bool) {
+	clear(p.chosen)
+	for _, account := range p.offered {
+		if on {
+			p.chosen[account.Name] = true
+		}
+	}
+	p.count()
+}
+
+func (p *exporter) choose(name string, on bool) {
+	if p.chosen[name] = true; !on {
+		delete(p.chosen, name)
+	}
+	p.count()
+}
+
+func (p *exporter) count() {
+	p.list.Refresh()
+	p.all.show(len(p.chosen) == len(p.offered))
+	p.confirm.SetText("Export " + wording.Count(len(p.chosen), "account"))
+	if p.confirm.Enable(); len(p.chosen) == 0 {
+		p.confirm.Disable()
+	}
+}
+
+func (p *exporter) onSecrets(on bool) {
+	setVisible(p.passphrase.box, on)
+	path := strings.TrimSuffix(p.path.Text, ".age")
+	if on {
+		path += ".age"
+		p.window.focusOn(p.passphrase.first)
+	}
+	p.path.SetText(path)
+}
+
+func (p *exporter) export(overwrite bool) {
+	w, path, names := p.window, typedPath(p.path.Text), slices.Sorted(maps.Keys(p.chosen))
+	var passphrase string
+	if p.secrets.Checked {
+		if passphrase = p.passphrase.first.Text; !p.passphrase.valid() {
+			return
+		}
+	}
+	idle := p.confirm.busy("Exporting…")
+	w.app.do(func(ctx context.Context) error {
+		if _, err := os.Stat(path); err == nil && !overwrite {
+			return fs.ErrExist
+		}
+		return writeExport(ctx, w.app.m, names, passphrase, path)
+	}, func(err error) {
+		switch idle(); {
+		case err == nil:
+			w.leave(p)
+			w.toast.say("Exported " + wording.Count(len(names), "account") + " to " + filepath.Base(path) + ".")
+		case errors.Is(err, fs.ErrExist) && !overwrite:
+			w.ask(question{title: "Replace the file?", text: path + " exists already.", yes: "Replace", dangerous: true, onYes: func() { p.export(true) }})
+		default:
+			p.problem.showError(flows.AsError(err), nil)
+			scrollIntoView(p.problem.box)
+		}
+	})
+}
+
+// writeExport leaves the secrets out unless there is a passphrase.
+func writeExport(ctx context.Context, m *accounts.Manager, names []string, passphrase, path string) (err error) {
+	definitions := make([]accounts.Definition, len(names))
+	for i, name := range names {
+		if definitions[i], err = m.Exportable(ctx, name); err != nil {
+			return err
+		}
+	}
+	data := handover.Export(definitions)
+	if passphrase != "" {
+		if data, err = handover.ExportSecrets(definitions, passphrase); err != nil {
+			return err
+		}
+	}
+	if err := atomicfile.Write(path, data); err != nil {
+		return flows.Failed.New("the file cannot be written", "choose another place").Wrapping(err)
+	}
+	return nil
+}

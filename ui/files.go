@@ -1,0 +1,49 @@
+package ui
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/dialog"
+)
+
+// Every path can also be typed, since Fyne's file dialog needs a mouse.
+
+func (w *window) chooseFile(chosen func(path string)) {
+	w.showChooser(dialog.NewFileOpen(func(file fyne.URIReadCloser, err error) {
+		if err != nil {
+			w.tell("That file cannot be opened", sentences(err))
+		} else if file != nil {
+			defer file.Close()
+			chosen(filepath.FromSlash(file.URI().Path()))
+		}
+	}, w.Window))
+}
+
+func (w *window) chooseFolder(chosen func(path string)) {
+	w.showChooser(dialog.NewFolderOpen(func(folder fyne.ListableURI, err error) {
+		if err != nil {
+			w.tell("That folder cannot be opened", sentences(err))
+		} else if folder != nil {
+			chosen(filepath.FromSlash(folder.Path()))
+		}
+	}, w.Window))
+}
+
+func (w *window) showChooser(chooser *dialog.FileDialog) {
+	chooser.SetView(dialog.ListView)
+	chooser.Show()
+	chooser.Resize(w.Canvas().Size().SubtractWidthHeight(2*margin, 2*margin))
+}
+
+// typedPath reads a path as people type and paste it.
+func typedPath(text string) string {
+	text = strings.Trim(strings.TrimSpace(text), `"`)
+	if rest, ok := strings.CutPrefix(text, "~/"); ok {
+		home, _ := os.UserHomeDir()
+		return filepath.Join(home, rest)
+	}
+	return text
+}

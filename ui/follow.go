@@ -1,0 +1,177 @@
+package ui
+
+import (
+	"reflect"
+	"time"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/internal/prefs"
+)
+
+const (
+	// lookAgain is how soon things that send no event are noticed: a login that has run out while
+	// the laptop slept, an edit of the preferences, a panel that has gone.
+	lookAgain = 15 * time.Second
+	// frameGap gathers a burst of changes, such as a hundred renewals, into a few redraws.
+	frameGap = 30 * time.Millisecond
+	// trayPatience is how long the panel may take to appear when both start at login.
+	trayPatience = 3 * time.Second
+	pendingEdits = 64
+)
+
+func (a *App) markStale() {
+	select {
+	case a.stale <- struct{}{}:
+	default:
+	}
+}
+
+// follow hands the UI thread a new snapshot whenever there may be one, and, only while the window
+// is visible, a tick each second.
+func (a *App) follow() {
+	defer a.m.Subscribe(a.onEvent)()
+	look := time.NewTicker(lookAgain)
+	defer look.Stop()
+	trayWasGone := false
+	for fresh := true; ; {
+		if fresh {
+			snapshot := a.m.Snapshot()
+			a.post(func() { a.apply(snapshot) })
+			time.Sleep(frameGap)
+		}
+		var tick <-chan time.Time
+		if a.visible.Load() {
+			tick = time.After(time.Until(time.Now().Truncate(time.Second).Add(time.Second)))
+		}
+		fresh = true
+		select {
+		case <-a.stale:
+		case <-look.C:
+			trayIsGone := !a.visible.Load() && !a.options.Desktop.HasTray()
+			if trayIsGone && trayWasGone { // twice, so that a panel may restart
+				a.post(a.show)
+			}
+			trayWasGone = trayIsGone
+		case <-tick:
+			fresh = false
+			a.post(a.tick)
+		case <-a.options.Raised:
+			a.post(a.show)
+		case <-a.ctx.Done():
+			return
+		}
+	}
+}
+
+// onEvent runs on whichever goroutine the Manager is working on.
+func (a *App) onEvent(event accounts.Event) {
+	switch event.Kind {
+	case accounts.Reveal:
+		a.post(func() { a.showAccount(event.Account) })
+	case accounts.KeyringWait:
+		a.post(a.onKeyringWait)
+	case accounts.Changed:
+		a.markStale()
+	default:
+		if a.visible.Load() { // for the activity view
+			a.markStale()
+		}
+	}
+}
+
+func (a *App) onKeyringWait() {
+	a.keyringWait = true
+	if a.visible.Load() {
+		a.window.update()
+		if a.snapshot.Loaded {
+			a.window.toast.say("Waiting for the keyring. It may be asking you to unlock it.")
+		}
+	}
+}
+
+func (a *App) apply(snapshot accounts.Snapshot) {
+	before := a.snapshot
+	for name := range a.failures { // a failure is old news once the account has moved on
+		was, _ := find(before, name)
+		if is, _ := find(snapshot, name); is.Status != was.Status || !is.IssuedAt.Equal(was.IssuedAt) {
+			delete(a.failures, name)
+		}
+	}
+	a.snapshot = snapshot
+	a.notifier.update(before)
+	a.redraw()
+}
+
+func (a *App) redraw() {
+	if a.visible.Load() {
+		a.window.update()
+	}
+	a.tray.update()
+}
+
+func (a *App) tick() {
+	if !a.visible.Load() {
+		return
+	}
+	a.window.tick()
+	now := a.m.Now()
+	for _, account := range a.snapshot.Accounts {
+		if account.Status == accounts.Ready && !account.Renews && account.Expiry.Passed(now) {
+			a.markStale()
+		}
+	}
+}
+
+func (a *App) showUnlessTray() {
+	for deadline := time.Now().Add(trayPatience); !a.options.Desktop.HasTray(); time.Sleep(trayPatience / 10) {
+		if time.Now().After(deadline) || a.ctx.Err() != nil {
+			a.post(a.show)
+			return
+		}
+	}
+}
+
+// editPrefs takes effect at once, and is stored in the background.
+func (a *App) editPrefs(edit func(*prefs.Prefs)) {
+	edited := a.prefs
+	edit(&edited)
+	a.setPrefs(edited, a.prefsErr)
+	select {
+	case a.edits <- edit:
+	default: // the disk has hung for many edits; the UI must not
+	}
+}
+
+func (a *App) setPrefs(p prefs.Prefs, err error) {
+	if reflect.DeepEqual(p, a.prefs) && (err == nil) == (a.prefsErr == nil) {
+		return
+	}
+	if p.Theme != a.prefs.Theme {
+		a.fyne.Settings().SetTheme(newTheme(p.Theme))
+	}
+	a.prefs, a.prefsErr = p, err
+	a.redraw()
+}
+
+// keepPrefs stores the edits in order, and picks up those of a text editor.
+func (a *App) keepPrefs() {
+	last, lastErr := prefs.Read(a.m.Dir())
+	for {
+		select {
+		case edit := <-a.edits:
+			err := prefs.Update(a.m.Dir(), edit)
+			last, lastErr = prefs.Read(a.m.Dir())
+			a.post(func() { a.setPrefs(a.prefs, err) })
+		case <-time.After(lookAgain):
+			if p, err := prefs.Read(a.m.Dir()); !reflect.DeepEqual(p, last) || (err == nil) != (lastErr == nil) {
+				last, lastErr = p, err
+				a.post(func() { a.setPrefs(p, err) })
+			}
+		case <-a.ctx.Done():
+			for len(a.edits) > 0 {
+				_ = prefs.Update(a.m.Dir(), <-a.edits) // nobody is left to tell
+			}
+			return
+		}
+	}
+}

@@ -1,0 +1,192 @@
+package ui
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
+	"github.com/tokentray/tokentray/internal/textfile"
+)
+
+// A form is drawn from field declarations. It knows no provider.
+type form struct {
+	window *window
+	fields []flows.Field
+	inputs map[string]*input
+
+	box, folded *fyne.Container
+	toggle      *button
+}
+
+// An input is one field: its label, its control, its help, and what is wrong with it.
+type input struct {
+	box       *fyne.Container
+	control   fyne.Focusable
+	value     func() string
+	complaint *text
+}
+
+// newForm calls submit when Enter is pressed in a field.
+func newForm(w *window, fields []flows.Field, values flows.Settings, submit func()) *form {
+	f := &form{window: w, fields: fields, inputs: map[string]*input{}, box: column(roomy), folded: column(roomy)}
+	for _, field := range fields {
+		in := f.newInput(field, values, submit)
+		if f.inputs[field.Key] = in; field.Advanced {
+			f.folded.Objects = append(f.folded.Objects, in.box)
+		} else {
+			f.box.Objects = append(f.box.Objects, in.box)
+		}
+	}
+	if len(f.folded.Objects) > 0 {
+		f.toggle = newButton("", nil, func() { f.unfold(!f.folded.Visible()) })
+		f.box.Objects = append(f.box.Objects, row(f.toggle), f.folded)
+		f.unfold(false)
+	}
+	f.showApplicable()
+	return f
+}
+
+func (f *form) newInput(field flows.Field, values flows.Settings, submit func()) *input {
+	in := &input{complaint: newText("", danger, wrapped)}
+	title := label(field.Label, bold)
+	if field.Required {
+		title = row(title, middle(label("required", small, muted)))
+	}
+	var control fyne.CanvasObject
+	switch field.Type {
+	case flows.Choice:
+		c := newChoice(field.Choices, cmp.Or(values[field.Key], field.Fallback()), func(string) { f.showApplicable() })
+		in.control, in.value, control = c, func() string { return c.Selected }, c
+	case flows.Switch:
+		c := newCheck(field.Label, values.On(field.Key), nil)
+		in.control, in.value, control = c, func() string { return strconv.FormatBool(c.Checked) }, c
+		title.Hide()
+	default:
+		e := entryFor(field, values)
+		if e.OnChanged = func(string) { in.complaint.set("") }; !e.MultiLine {
+			e.OnSubmitted = func(string) { submit() }
+		}
+		in.control, in.value, control = e, func() string { return typed(field, e.Text) }, f.withButton(field, e)
+	}
+	in.box = column(tight*2, title, control, in.complaint.box, label(field.Help, small, muted, wrapped))
+	return in
+}
+
+func entryFor(field flows.Field, values flows.Settings) *entry {
+	e, value := newEntry(field.Default), values[field.Key]
+	switch field.Type {
+	case flows.Secret, flows.Password:
+		e = newSecretEntry("")
+	case flows.PrivateKey: // an entry of one line would lose its line ends
+		e, value = newSecretEntry("Paste the whole key"), strings.ReplaceAll(value, "\n", `\n`)
+		e.onPaste = func(key string) bool {
+			e.SetText(strings.ReplaceAll(textfile.Decode([]byte(strings.TrimSpace(key))), "\n", `\n`))
+			return true
+		}
+	case flows.Params, flows.Document:
+		e = newCodeEntry("", 3)
+	case flows.Words, flows.Origins:
+		value = strings.Join(values.List(field.Key), ", ")
+	case flows.Redirect:
+		value = cmp.Or(value, field.Default)
+	}
+	e.Text = value
+	return e
+}
+
+// typed undoes what entryFor did to show a value.
+func typed(field flows.Field, text string) string {
+	switch {
+	case field.Type == flows.PrivateKey:
+		return strings.ReplaceAll(text, `\n`, "\n")
+	case field.Type == flows.Params && text != "":
+		return text + "\n" // one item a line, commas and all
+	}
+	return text
+}
+
+func (f *form) withButton(field flows.Field, e *entry) fyne.CanvasObject {
+	switch field.Type {
+	case flows.Redirect:
+		return between(nil, e, newButton("Copy", theme.ContentCopyIcon(), func() {
+			f.window.app.copyPlain(cmp.Or(strings.TrimSpace(e.Text), field.Default), "Copied the redirect URI.")
+		}))
+	case flows.File:
+		return between(nil, e, newButton("Browse…", nil, func() { f.window.chooseFile(e.SetText) }))
+	}
+	return e
+}
+
+func (f *form) unfold(open bool) {
+	if setVisible(f.folded, open); open {
+		f.toggle.set("Fewer settings", theme.MenuDropUpIcon())
+	} else {
+		f.toggle.set("More settings", theme.MenuDropDownIcon())
+	}
+	f.toggle.IconPlacement = widget.ButtonIconTrailingText
+}
+
+func (f *form) showApplicable() {
+	values := f.values()
+	for _, field := range f.fields {
+		setVisible(f.inputs[field.Key].box, field.When.Holds(values))
+	}
+	f.box.Refresh()
+}
+
+// values returns what is typed, also in the fields that do not apply just now.
+func (f *form) values() flows.Settings {
+	values := flows.Settings{}
+	for key, in := range f.inputs {
+		values[key] = in.value()
+	}
+	return values
+}
+
+// mark puts each of err's problems beside its field, and moves to the first. It returns the one, if
+// any, that belongs to no field on show.
+func (f *form) mark(err error) (other *flows.Error) {
+	problems, ok := errors.AsType[flows.Problems](err)
+	if !ok && err != nil {
+		problems = flows.Problems{flows.AsError(err)}
+	}
+	var first *input
+	for _, field := range f.fields {
+		in := f.inputs[field.Key]
+		i := slices.IndexFunc(problems, func(p *flows.Error) bool { return p.Field == field.Key })
+		if in.complaint.set(""); i < 0 || !in.box.Visible() {
+			continue
+		}
+		in.complaint.set(complaint(problems[i], f.fields))
+		problems = slices.Delete(slices.Clone(problems), i, i+1)
+		if first = cmp.Or(first, in); field.Advanced {
+			f.unfold(true)
+		}
+	}
+	if first != nil {
+		f.window.stage.Refresh() // the complaints have moved things
+		f.window.focusOn(first.control)
+		scrollIntoView(first.box)
+	}
+	if len(problems) > 0 {
+		return problems[0]
+	}
+	return nil
+}
+
+// complaint leaves off advice to enter a value, which beside an empty field goes without saying.
+func complaint(problem *flows.Error, fields []flows.Field) string {
+	what := plain.Sentence(labelled(problem.What(), fields))
+	if problem.Next == "enter it" || strings.HasPrefix(problem.Next, "enter it in") {
+		return what
+	}
+	return what + " " + plain.Sentence(problem.Next)
+}

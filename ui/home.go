@@ -1,0 +1,45 @@
+package ui
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+)
+
+const sidebarWidth = 280
+
+// home is the list of accounts beside the selected one's details.
+type home struct {
+	window  *window
+	box     *fyne.Container
+	sidebar *sidebar
+	detail  *detail
+}
+
+func newHome(w *window) *home {
+	h := &home{window: w, detail: newDetail(w)}
+	h.sidebar = newSidebar(w, h.showSelected)
+	left := fixed(sidebarWidth, h.sidebar.box)
+	h.box = container.New(layout.NewBorderLayout(nil, nil, left, nil), left, h.detail.box)
+	return h
+}
+
+func (h *home) view() fyne.CanvasObject { return h.box }
+func (h *home) focus() fyne.Focusable   { return h.sidebar.list }
+
+func (h *home) update() {
+	h.sidebar.update()
+	h.showSelected()
+}
+
+func (h *home) showSelected() { h.detail.show(find(h.window.app.snapshot, h.sidebar.selected)) }
+
+func (h *home) tick() {
+	h.sidebar.tick()
+	h.detail.tick()
+}
+
+func (h *home) reveal(name string) {
+	h.sidebar.reveal(name)
+	h.detail.choose(overviewTab)
+}

@@ -1,0 +1,230 @@
+package ui
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/layout"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/accounts/handover"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
+	"github.com/tokentray/tokentray/internal/wording"
+)
+
+// previewsAtOnce is how many accounts are laid out before the user asks for more.
+const previewsAtOnce = 40
+
+// The importer shows what a file would do, and does it only when asked.
+type importer struct {
+	window *window
+	plan   importPlan
+	reads  int // so that only the last file asked for is shown
+
+	box                           fyne.CanvasObject
+	path, environment, passphrase *entry
+	environmentRow, passphraseRow *fyne.Container
+	summary                       *text
+	replace, allowLocal           *check
+	problem, skipped              *notice
+	previews                      *fyne.Container
+	confirm                       *button
+}
+
+// An importPlan is a file that has been read, and its effect on the accounts.
+type importPlan struct {
+	handover.Bundle
+	previews []accounts.Preview
+}
+
+func newImporter(w *window) *importer {
+	p := &importer{
+		window: w, problem: newNotice(nil), skipped: newNotice(nil), previews: column(gap), summary: newText("", bold, wrapped),
+		path:        newEntry("Drop a file on the window, or type its path and press Enter"),
+		environment: newEntry("A Postman environment for its variables (optional)"), passphrase: newSecretEntry("The file's passphrase"),
+	}
+	for _, e := range []*entry{p.path, p.environment, p.passphrase} {
+		e.OnSubmitted = func(string) { p.read() }
+	}
+	browse := func(e *entry) *button {
+		return newButton("Browse…", nil, func() {
+			w.chooseFile(func(path string) {
+				e.SetText(path)
+				p.read()
+			})
+		})
+	}
+	p.environmentRow = between(nil, p.environment, browse(p.environment))
+	p.passphraseRow = between(nil, p.passphrase, newButton("Unlock", nil, p.read))
+	p.replace = newCheck("Replace the accounts that the file changes", false, func(bool) { p.count() })
+	p.allowLocal = newCheck("Take the commands and file paths shown below", false, nil)
+	p.confirm = newButton("Import", nil, p.onImport).primary()
+	p.box = page(heading("Import", "From a colleague's TokenTray, from Postman or from Insomnia"),
+		column(gap+tight, between(nil, p.path, browse(p.path)), p.environmentRow, p.passphraseRow, p.problem.box,
+			p.summary.box, p.replace, p.allowLocal, p.previews, p.skipped.box),
+		row(newButton("Cancel", nil, func() { w.leave(p) }), layout.NewSpacer(), p.confirm))
+	p.show(importPlan{}, nil)
+	return p
+}
+
+func (p *importer) view() fyne.CanvasObject { return p.box }
+func (p *importer) focus() fyne.Focusable   { return p.path }
+
+// take reads dropped files. Postman names its environments so that they can be told from collections.
+func (p *importer) take(files []fyne.URI) {
+	for _, file := range files {
+		path := filepath.FromSlash(file.Path())
+		if strings.Contains(file.Name(), "environment") && (len(files) > 1 || p.plan.TakesEnvironment) {
+			p.environment.SetText(path)
+		} else {
+			p.path.SetText(path)
+		}
+	}
+	p.read()
+}
+
+func (p *importer) read() {
+	a, path := p.window.app, typedPath(p.path.Text)
+	options := handover.Options{Environment: typedPath(p.environment.Text), Passphrase: p.passphrase.Text}
+	if path == "" {
+		return
+	}
+	p.reads++
+	reads := p.reads
+	p.confirm.Disable()
+	p.summary.set("Reading…")
+	background(a, func(ctx context.Context) (plan importPlan, err error) {
+		if plan.Bundle, err = handover.ReadFile(path, options); err == nil {
+			plan.previews, err = a.m.Preview(ctx, plan.Accounts)
+		}
+		return plan, err
+	}, func(plan importPlan, err error) {
+		if reads == p.reads {
+			p.show(plan, err)
+		}
+	})
+}
+
+func (p *importer) show(plan importPlan, err error) {
+	p.plan = plan
+	problem := flows.AsError(err)
+	switch {
+	case errors.Is(err, handover.ErrNoPassphrase):
+		problem = nil
+	case errors.Is(err, handover.ErrWrongPassphrase):
+		problem = flows.Failed.New("that passphrase is wrong", "ask whoever sent the file")
+	}
+	p.problem.showError(problem, nil)
+	sealed := errors.Is(err, handover.ErrNoPassphrase) || errors.Is(err, handover.ErrWrongPassphrase)
+	if setVisible(p.passphraseRow, sealed); sealed {
+		p.window.focusOn(p.passphrase)
+	}
+	setVisible(p.environmentRow, plan.TakesEnvironment || p.environment.Text != "")
+
+	counts := map[accounts.Effect]int{}
+	for _, preview := range plan.previews {
+		counts[preview.Effect]++
+	}
+	if p.summary.set(""); plan.Format != "" && err == nil {
+		p.summary.set(fmt.Sprintf("%s: %d new, %d changed, %d unchanged", plan.Format, counts[accounts.Added], counts[accounts.Replaced], counts[accounts.Unchanged]))
+	}
+	p.replace.show(false)
+	p.allowLocal.show(false)
+	setVisible(p.replace, counts[accounts.Replaced] > 0)
+	setVisible(p.allowLocal, slices.ContainsFunc(plan.previews, func(p accounts.Preview) bool { return len(p.Local) > 0 }))
+
+	var skipped []string
+	for _, skip := range plan.Skipped {
+		skipped = append(skipped, plain.Sentence("Skipped "+skip.What+": "+skip.Why))
+	}
+	p.skipped.showWarning(strings.Join(skipped, "\n"))
+	p.previews.Objects = nil
+	p.layOut(mostTellingFirst(plan.previews))
+	p.count()
+}
+
+// mostTellingFirst makes sure that what needs consent is never below the fold of a long list.
+func mostTellingFirst(previews []accounts.Preview) []accounts.Preview {
+	rank := func(p accounts.Preview) int {
+		if len(p.Local) > 0 {
+			return -1
+		}
+		return slices.Index([]accounts.Effect{accounts.Replaced, accounts.Added, accounts.Unchanged}, p.Effect)
+	}
+	return slices.SortedStableFunc(slices.Values(previews), func(a, b accounts.Preview) int { return rank(a) - rank(b) })
+}
+
+func (p *importer) layOut(previews []accounts.Preview) {
+	for i, preview := range previews {
+		if i >= previewsAtOnce && len(preview.Local) == 0 {
+			shown := len(p.previews.Objects)
+			p.previews.Objects = append(p.previews.Objects, newButton(fmt.Sprintf("Show the other %d", len(previews)-i), nil, func() {
+				p.previews.Objects = p.previews.Objects[:shown]
+				p.layOut(previews[i:])
+			}))
+			break
+		}
+		p.previews.Objects = append(p.previews.Objects, previewCard(preview))
+	}
+	p.previews.Refresh()
+}
+
+func previewCard(p accounts.Preview) fyne.CanvasObject {
+	const side = 32
+	lines := wording.Preview(p)
+	for i, line := range lines {
+		lines[i] = strings.ToUpper(line[:1]) + plain.Line(line[1:])
+	}
+	title := between(nil, label(cmp.Or(p.Label, p.Name), bold, clipped), label(string(p.Effect), muted))
+	about := column(tight, title, label(strings.Join(lines, "\n"), small, wrapped))
+	wash := colorCard
+	if p.DropsSecrets || len(p.Local) > 0 {
+		wash = colorWarningWash
+	}
+	return tinted(newSurface(wash, cardRadius), between(atTop(badge(p.Provider, side)), inset(0, tight, about), nil))
+}
+
+// chosen returns the accounts that the button would import.
+func (p *importer) chosen() []accounts.Definition {
+	var chosen []accounts.Definition
+	for i, preview := range p.plan.previews {
+		if preview.Effect == accounts.Added || preview.Effect == accounts.Replaced && p.replace.Checked {
+			chosen = append(chosen, p.plan.Accounts[i])
+		}
+	}
+	return chosen
+}
+
+func (p *importer) count() {
+	if n := len(p.chosen()); n > 0 {
+		p.confirm.SetText("Import " + wording.Count(n, "account"))
+		p.confirm.Enable()
+	} else {
+		p.confirm.SetText("Import")
+		p.confirm.Disable()
+	}
+}
+
+func (p *importer) onImport() {
+	w, chosen := p.window, p.chosen()
+	options := accounts.ImportOptions{Replace: p.replace.Checked, AllowLocal: p.allowLocal.Checked}
+	idle := p.confirm.busy("Importing…")
+	w.write(func(ctx context.Context) error { return w.app.m.Import(ctx, chosen, options) }, func(err error) {
+		if idle(); err == nil {
+			w.app.apply(w.app.m.Snapshot())
+			w.leave(p)
+			w.reveal(chosen[0].Name)
+			w.toast.say("Imported " + wording.Count(len(chosen), "account") + ".")
+		} else if !errors.Is(err, context.Canceled) {
+			p.problem.showError(flows.AsError(err), nil)
+			scrollIntoView(p.problem.box)
+		}
+	})
+}

@@ -1,0 +1,142 @@
+package ui
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+)
+
+// The spacing of everything.
+const (
+	tight  = 2
+	gap    = 8
+	roomy  = 14
+	margin = 20
+)
+
+func column(spacing float32, objects ...fyne.CanvasObject) *fyne.Container {
+	return container.New(layout.NewCustomPaddedVBoxLayout(spacing), objects...)
+}
+
+func row(objects ...fyne.CanvasObject) *fyne.Container {
+	return container.New(layout.NewCustomPaddedHBoxLayout(gap), objects...)
+}
+
+func inset(vertical, horizontal float32, object fyne.CanvasObject) *fyne.Container {
+	return container.New(layout.NewCustomPaddedLayout(vertical, vertical, horizontal, horizontal), object)
+}
+
+// between gives middle all the width that left and right, either of which may be nil, do not need.
+func between(left, middle, right fyne.CanvasObject) *fyne.Container {
+	objects := []fyne.CanvasObject{middle}
+	if left != nil {
+		objects = []fyne.CanvasObject{left, middle}
+	}
+	if right != nil {
+		objects = append(objects, right)
+	}
+	return container.New(stretch{middle}, objects...)
+}
+
+// stretch is a row in which one object takes the spare width. Unlike Fyne's border layout it keeps
+// its objects, and so the Tab key, in reading order.
+type stretch struct{ wide fyne.CanvasObject }
+
+func (s stretch) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	return layout.NewCustomPaddedHBoxLayout(gap).MinSize(objects)
+}
+
+func (s stretch) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	spare, x := size.Width-s.MinSize(objects).Width, float32(0)
+	for _, object := range objects {
+		if !object.Visible() {
+			continue
+		}
+		width := object.MinSize().Width
+		if object == s.wide {
+			width += spare
+		}
+		object.Move(fyne.NewPos(x, 0))
+		object.Resize(fyne.NewSize(width, size.Height))
+		x += width + gap
+	}
+}
+
+// framed puts body between a top and a bottom, either of which may be nil, in reading order.
+func framed(top, body, bottom fyne.CanvasObject) *fyne.Container {
+	frame := container.New(layout.NewBorderLayout(top, bottom, nil, nil))
+	for _, object := range []fyne.CanvasObject{top, body, bottom} {
+		if object != nil {
+			frame.Objects = append(frame.Objects, object)
+		}
+	}
+	return frame
+}
+
+// atTop keeps an object at its own height in a row that is taller.
+func atTop(object fyne.CanvasObject) *fyne.Container { return column(0, object) }
+
+// fixed gives an object an exact width.
+func fixed(width float32, object fyne.CanvasObject) *fyne.Container {
+	return container.New(measure{width: width, least: width}, object)
+}
+
+// centred keeps an object in the middle, and no wider than is pleasant to read.
+func centred(width float32, object fyne.CanvasObject) *fyne.Container {
+	return container.New(measure{width: width}, object)
+}
+
+type measure struct{ width, least float32 }
+
+func (m measure) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	size := objects[0].MinSize()
+	if m.least > 0 {
+		size.Width = m.least
+	}
+	return size
+}
+
+func (m measure) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	width := min(size.Width, m.width)
+	objects[0].Move(fyne.NewPos((size.Width-width)/2, 0))
+	objects[0].Resize(fyne.NewSize(width, size.Height))
+}
+
+// flush takes away the padding that Fyne gives a label, so that text lines up with its neighbours.
+type flush struct{}
+
+func (flush) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	pad := 2 * theme.InnerPadding()
+	return objects[0].MinSize().SubtractWidthHeight(pad, pad)
+}
+
+func (f flush) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	pad := theme.InnerPadding()
+	objects[0].Resize(size.AddWidthHeight(2*pad, 2*pad))
+	objects[0].Move(fyne.NewPos(-pad, -pad))
+}
+
+// middle centres an object vertically at its own height.
+func middle(object fyne.CanvasObject) *fyne.Container {
+	return column(0, layout.NewSpacer(), object, layout.NewSpacer())
+}
+
+func scrolling(content fyne.CanvasObject) *container.Scroll {
+	return container.NewVScroll(inset(roomy, margin, content))
+}
+
+func setVisible(object fyne.CanvasObject, visible bool) {
+	if visible && !object.Visible() {
+		object.Show()
+		object.Refresh()
+	} else if !visible && object.Visible() {
+		object.Hide()
+	}
+}
+
+// fill replaces what a container holds.
+func fill(box *fyne.Container, objects ...fyne.CanvasObject) {
+	box.Objects = objects
+	box.Refresh()
+}

@@ -1,0 +1,114 @@
+package ui
+
+import (
+	"errors"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+
+	"github.com/tokentray/tokentray/accounts/vault"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
+)
+
+// locked is the screen for as long as the vault is not open, with the way out of each reason.
+type locked struct {
+	window *window
+
+	box              fyne.CanvasObject
+	title, text      *text
+	passphrase       *entry
+	retry, startOver *button
+}
+
+func newLocked(w *window) *locked {
+	s := &locked{window: w, title: newText(" ", huge, bold, centre, wrapped), text: newText("", muted, centre, wrapped), passphrase: newSecretEntry("Passphrase")}
+	s.retry = newButton("", nil, s.onRetry).primary()
+	s.startOver = newButton("Start over…", nil, s.onStartOver)
+	s.passphrase.OnSubmitted = func(string) { s.retry.OnTapped() }
+	const entryWidth = 320
+	s.box = splash(s.title.box, s.text.box, centred(entryWidth, s.passphrase), container.NewCenter(row(s.retry, s.startOver)))
+	return s
+}
+
+func (s *locked) view() fyne.CanvasObject { return s.box }
+
+func (s *locked) focus() fyne.Focusable {
+	if s.passphrase.Visible() {
+		return s.passphrase
+	}
+	return s.retry
+}
+
+// An obstacle is a reason why the vault is not open, in the window's words.
+type obstacle struct {
+	title, text        string
+	asksPass, hopeless bool
+}
+
+func obstacleOf(err error) obstacle {
+	const untouched = " Nothing has been changed."
+	switch problem := flows.AsError(err); {
+	case errors.Is(err, vault.ErrNoPassphrase):
+		return obstacle{title: "Unlock TokenTray", text: "Enter the passphrase that guards your secrets.", asksPass: true}
+	case errors.Is(err, vault.ErrWrongPassphrase):
+		return obstacle{"That passphrase is wrong", "Try again. If it is lost, you can start over and keep the accounts' settings.", true, true}
+	case errors.Is(err, vault.ErrKeyringLocked):
+		return obstacle{title: "The keyring is locked", text: "The key to your secrets is in it. Try again, and unlock it when it asks."}
+	case errors.Is(err, vault.ErrKeyringSlow):
+		return obstacle{title: "The keyring does not answer", text: sentences(err)}
+	case errors.Is(err, vault.ErrNoKeyring):
+		return obstacle{title: "No keyring is running", text: sentences(err), hopeless: true}
+	case errors.Is(err, vault.ErrKeyGone):
+		return obstacle{title: "The key is gone", text: plain.Sentence(problem.Cause) + " Restore the keyring from a backup, or start over." + untouched, hopeless: true}
+	case errors.Is(err, vault.ErrDamaged):
+		return obstacle{title: "The vault is damaged", text: plain.Sentence(problem.Cause) + " Restore it from a backup, or start over." + untouched, hopeless: true}
+	case errors.Is(err, vault.ErrNewer):
+		return obstacle{title: "TokenTray needs updating", text: sentences(err)}
+	}
+	return obstacle{title: "The accounts cannot be opened", text: sentences(err)}
+}
+
+func (s *locked) update() {
+	a := s.window.app
+	o := obstacle{title: "TokenTray"}
+	if a.snapshot.Err != nil {
+		o = obstacleOf(a.snapshot.Err)
+	} else if a.keyringWait {
+		o = obstacle{title: "Waiting for the keyring", text: "It may be asking you to unlock it, perhaps behind this window."}
+	}
+	s.title.set(o.title)
+	s.text.set(o.text)
+	setVisible(s.passphrase, o.asksPass)
+	setVisible(s.retry, a.snapshot.Err != nil)
+	setVisible(s.startOver, o.hopeless)
+	s.retry.set(map[bool]string{true: "Unlock", false: "Try again"}[o.asksPass], nil)
+}
+
+func (s *locked) onRetry() {
+	a := s.window.app
+	if s.passphrase.Visible() {
+		a.m.UsePassphrase(s.passphrase.Text)
+		s.passphrase.SetText("")
+	}
+	idle := s.retry.busy("Opening…")
+	a.do(a.m.Load, func(error) { // the snapshot has the error
+		idle()
+		a.apply(a.m.Snapshot())
+	})
+}
+
+func (s *locked) onStartOver() {
+	a := s.window.app
+	s.window.ask(question{
+		title: "Start over with an empty vault?", yes: "Start over", dangerous: true,
+		text: "The accounts' settings stay. Their secrets and logins are set aside in " + a.m.Dir() + ", and you enter them again.",
+		onYes: func() {
+			a.do(a.m.ResetVault, func(err error) {
+				if err != nil {
+					s.window.tell("Could not start over", sentences(err))
+				}
+			})
+		},
+	})
+}

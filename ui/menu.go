@@ -1,0 +1,133 @@
+package ui
+
+import (
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver/desktop"
+
+	"github.com/tokentray/tokentray/accounts"
+)
+
+const (
+	ctrl      = fyne.KeyModifierShortcutDefault // Command on a Mac
+	ctrlShift = ctrl | fyne.KeyModifierShift
+)
+
+// A command is something to do with an account. The zero command is a separator.
+type command struct {
+	caption  string
+	modifier fyne.KeyModifier
+	key      fyne.KeyName
+	run      func(*App, accounts.Account)
+	offered  func(accounts.Account) bool // in the account's own menu; nil for always
+}
+
+func accountCommands() []command {
+	valid := func(a accounts.Account) bool { return a.Status != accounts.Invalid }
+	editable := func(a accounts.Account) bool { return a.Editable }
+	return []command{
+		{"Copy token", ctrl, fyne.KeyT, (*App).copyToken, func(a accounts.Account) bool { return usable(a) && !a.Traits.PerRequest }},
+		{"Copy headers", ctrlShift, fyne.KeyC, (*App).copyHeaders, usable},
+		{},
+		{"Log in", ctrl, fyne.KeyL, (*App).login, valid},
+		{"Refresh now", ctrl, fyne.KeyR, (*App).refresh, func(a accounts.Account) bool { return usable(a) && a.Renews }},
+		{"Check with the provider", ctrl, fyne.KeyK, (*App).check, func(a accounts.Account) bool { return valid(a) && a.HasLogin }},
+		{"Log out", ctrlShift, fyne.KeyL, (*App).logout, func(a accounts.Account) bool { return a.HasLogin }},
+		{},
+		{"Edit…", ctrl, fyne.KeyE, (*App).edit, editable},
+		{"Duplicate…", ctrl, fyne.KeyD, (*App).duplicate, editable},
+		{pinCaption, ctrl, fyne.KeyP, (*App).togglePin, nil},
+		{"Open settings file", ctrlShift, fyne.KeyE, (*App).openSettingsFile, nil},
+		{"Copy diagnostics", ctrlShift, fyne.KeyD, (*App).copyDiagnostics, nil},
+		{},
+		{"Remove…", ctrlShift, fyne.KeyDelete, (*App).remove, nil},
+	}
+}
+
+const pinCaption = "Pin to the tray menu"
+
+// accountMenu has the commands that make sense for an account as it is now.
+func (a *App) accountMenu(account accounts.Account) []*fyne.MenuItem {
+	var items []*fyne.MenuItem
+	for _, c := range accountCommands() {
+		switch {
+		case c.run == nil && len(items) > 0 && !items[len(items)-1].IsSeparator:
+			items = append(items, fyne.NewMenuItemSeparator())
+		case c.run != nil && (c.offered == nil || c.offered(account)):
+			item := fyne.NewMenuItem(c.caption, func() { c.run(a, account) })
+			item.Shortcut = &desktop.CustomShortcut{Modifier: c.modifier, KeyName: c.key}
+			item.Checked = c.caption == pinCaption && slices.Contains(a.prefs.Pinned, account.Name)
+			items = append(items, item)
+		}
+	}
+	return items
+}
+
+// mainMenu has every command, because Fyne looks for a shortcut there before it gives the key to
+// whichever control has the focus.
+func (w *window) mainMenu() *fyne.MainMenu {
+	item := func(caption string, modifier fyne.KeyModifier, key fyne.KeyName, action func()) *fyne.MenuItem {
+		return &fyne.MenuItem{Label: caption, Shortcut: &desktop.CustomShortcut{Modifier: modifier, KeyName: key}, Action: func() {
+			if len(w.modals) == 0 {
+				action()
+			}
+		}}
+	}
+	quit := item("Quit", ctrl, fyne.KeyQ, w.app.quit)
+	quit.IsQuit = true
+	file := fyne.NewMenu("File",
+		item("Add account…", ctrl, fyne.KeyN, w.onAdd),
+		item("Import…", ctrl, fyne.KeyO, w.onImport),
+		item("Export…", ctrlShift, fyne.KeyS, w.onExport),
+		fyne.NewMenuItemSeparator(),
+		item("Refresh all", ctrlShift, fyne.KeyR, w.app.refreshAll),
+		item("Settings…", ctrl, fyne.KeyComma, w.onSettings),
+		fyne.NewMenuItemSeparator(),
+		item("Close window", ctrl, fyne.KeyW, w.app.onClose),
+		quit,
+	)
+	account := fyne.NewMenu("Account")
+	for _, c := range accountCommands() {
+		next := fyne.NewMenuItemSeparator()
+		if c.run != nil {
+			next = item(c.caption, c.modifier, c.key, func() { w.onSelected(c.run) })
+		}
+		account.Items = append(account.Items, next)
+	}
+	view := fyne.NewMenu("View", item("Search", ctrl, fyne.KeyF, w.onSearch), fyne.NewMenuItemSeparator())
+	for t, title := range tabTitles {
+		view.Items = append(view.Items, item(title, ctrl, fyne.KeyName(rune('1'+t)), func() { w.onTab(tab(t)) }))
+	}
+	return fyne.NewMainMenu(file, account, view)
+}
+
+func (w *window) onSelected(run func(*App, accounts.Account)) {
+	if account, ok := w.selected(); ok {
+		run(w.app, account)
+	}
+}
+
+func (w *window) onSearch() {
+	if w.atHome() {
+		w.focusOn(w.home.sidebar.search)
+	}
+}
+
+func (w *window) onTab(t tab) {
+	if _, ok := w.selected(); ok {
+		w.home.detail.choose(t)
+	}
+}
+
+func (w *window) onAdd()      { openOnce(w, newPicker) }
+func (w *window) onImport()   { openOnce(w, newImporter) }
+func (w *window) onExport()   { openOnce(w, newExporter) }
+func (w *window) onSettings() { openOnce(w, newSettings) }
+
+// openOnce opens a page unless one of its kind is showing.
+func openOnce[Page screen](w *window, newPage func(*window) Page) {
+	if _, showing := w.showing.(Page); !showing {
+		w.open(newPage(w))
+	}
+}

@@ -1,0 +1,142 @@
+package ui
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
+	"github.com/tokentray/tokentray/internal/wording"
+)
+
+const factNameWidth = 110
+
+// The overview is all that support staff need: how the account stands, and the one thing to do.
+type overview struct {
+	app     *App
+	account accounts.Account
+	box     fyne.CanvasObject
+
+	icon                     *symbol
+	word, countdown, outlook *text
+	life                     *meter
+	main, second             *button
+	buttons                  *fyne.Container
+	waiting                  *waiting
+	problem, warning         *notice
+	facts                    *fyne.Container
+	shownFacts               []flows.Pair
+}
+
+func newOverview(w *window) *overview {
+	o := &overview{
+		app: w.app, icon: newSymbol(nil), life: newMeter(), waiting: newWaiting(w), facts: column(gap),
+		word: newText(" ", large, bold), countdown: newText(""), outlook: newText("", muted, wrapped),
+		warning: newNotice(nil),
+	}
+	o.problem = newNotice(func() { o.app.copyDiagnostics(o.account) })
+	o.main = newButton("", nil, func() { nextStep(o.account).run(o.app, o.account) }).primary()
+	o.second = newButton("", nil, o.onSecond)
+	o.buttons = inset(tight, 0, row(o.main, o.second))
+	status := card(column(gap+tight,
+		between(middle(o.icon), o.word.box, middle(o.countdown.box)),
+		o.life.box, o.outlook.box, o.waiting.box, o.buttons,
+	))
+	o.box = scrolling(column(roomy, status, o.problem.box, o.warning.box, inset(0, roomy, o.facts)))
+	return o
+}
+
+func (o *overview) view() fyne.CanvasObject { return o.box }
+
+func (o *overview) show(a accounts.Account) {
+	o.account = a
+	look, next := lookOf(a), nextStep(a)
+	o.icon.set(look.icon())
+	o.word.set(look.word)
+	o.waiting.show(a)
+
+	setVisible(o.buttons, a.Status != accounts.SigningIn)
+	o.main.set(next.caption, next.icon)
+	setVisible(o.second, usable(a))
+	if a.Traits.PerRequest {
+		o.second.set("Another request…", nil)
+	} else {
+		o.second.set("Copy header", nil)
+	}
+
+	problem := cmp.Or(flows.AsError(o.app.failures[a.Name]), a.Problem)
+	if a.Status == accounts.SigningIn {
+		problem = nil
+	}
+	o.problem.showError(problem, a.Provider.Fields)
+	warnings := make([]string, len(a.Warnings))
+	for i, warning := range a.Warnings {
+		warnings[i] = plain.Sentence(warning)
+	}
+	o.warning.showWarning(strings.Join(warnings, "\n"))
+
+	if pairs := factsOf(a, o.app.m.Now()); !slices.Equal(pairs, o.shownFacts) {
+		o.shownFacts = pairs
+		fill(o.facts, facts(factNameWidth, pairs, wrapped, selectable)...)
+	}
+	o.tick()
+}
+
+func (o *overview) tick() {
+	now := o.app.m.Now()
+	o.countdown.set(countdown(o.account, now))
+	o.outlook.set(outlook(o.account, now))
+	share, known := remaining(o.account, now)
+	setVisible(o.life.box, known)
+	const low = 0.15
+	if share < low {
+		o.life.set(share, theme.ColorNameWarning)
+	} else {
+		o.life.set(share, lookOf(o.account).color)
+	}
+}
+
+func (o *overview) onSecond() {
+	if o.account.Traits.PerRequest {
+		o.app.window.onTab(requestTab)
+	} else {
+		o.app.copyHeaders(o.account)
+	}
+}
+
+// factsOf lists who is signed in and where. Those without a value are not shown.
+func factsOf(a accounts.Account, now time.Time) []flows.Pair {
+	pairs := []flows.Pair{{Name: "Receiver", Value: a.ReceiverURL}}
+	if !usable(a) {
+		return pairs
+	}
+	const longest = 600
+	for _, p := range []flows.Pair{
+		{Name: "Signed in as", Value: a.Identity.User},
+		{Name: "Signed in to", Value: a.Identity.Place},
+		{Name: "Scopes", Value: strings.Join(a.Identity.Scopes, ", ")},
+		{Name: "Not granted", Value: strings.Join(a.Identity.MissingScopes, ", ")},
+		{Name: "Issued", Value: wording.Clock(a.IssuedAt, now)},
+	} {
+		pairs = slices.Insert(pairs, len(pairs)-1, flows.Pair{Name: p.Name, Value: plain.Clip(plain.Line(p.Value), longest)})
+	}
+	if req := usualRequest(a); a.Traits.PerRequest && req.URL != "" {
+		pairs = append(pairs, flows.Pair{Name: "Headers are for", Value: plain.Clip(req.Method+" "+req.URL, longest)})
+	}
+	return pairs
+}
+
+// usualRequest is the account's last request, else its check call.
+func usualRequest(a accounts.Account) flows.Request {
+	if len(a.Requests) > 0 {
+		return a.Requests[0]
+	}
+	return flows.Request{Method: http.MethodGet, URL: cmp.Or(a.Settings["check_url"], a.Traits.Check)}
+}

@@ -1,0 +1,81 @@
+package ui
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+// formattedUpTo is the size of the largest body that is indented. Only its start is shown anyway.
+const formattedUpTo = 1 << 20
+
+// A replyView shows what came back from Send.
+type replyView struct {
+	box                   *fyne.Container
+	icon                  *symbol
+	status, measures      *text
+	header, body, cutNote *text
+	toggle                *button
+	reply                 flows.Reply
+}
+
+func newReplyView(a *App) *replyView {
+	v := &replyView{
+		icon: newSymbol(nil), status: newText(" ", bold), measures: newText(" ", muted, clipped),
+		header: newText("", code, muted), body: newText("", code), cutNote: newText("", small, muted, wrapped),
+	}
+	v.toggle = newButton("Headers", theme.MenuDropDownIcon(), func() { v.unfold(!v.header.box.Visible()) }).trailingIcon().quiet()
+	copyBody := newButton("Copy body", nil, func() { a.copyGuarded(string(v.reply.Body), "Copied the body.") }).quiet()
+	v.box = card(column(gap,
+		between(row(middle(v.icon), middle(v.status.box)), middle(v.measures.box), row(v.toggle, copyBody)),
+		v.header.box, v.body.box, v.cutNote.box,
+	))
+	v.box.Hide()
+	return v
+}
+
+func (v *replyView) show(reply flows.Reply) {
+	if v.reply = reply; reply.Status == 0 {
+		v.box.Hide()
+		return
+	}
+	if v.icon.set(theme.NewErrorThemedResource(theme.ErrorIcon())); reply.Status < 400 {
+		v.icon.set(theme.NewSuccessThemedResource(theme.ConfirmIcon()))
+	}
+	v.status.set(reply.StatusLine())
+	v.measures.set(fmt.Sprintf("%d ms · %s", reply.Took.Milliseconds(), byteCount(len(reply.Body))))
+	reply.Body = reply.Body[:min(len(reply.Body), formattedUpTo)]
+	body := reply.Formatted()
+	v.body.set(body)
+	if v.cutNote.set(""); strings.HasSuffix(v.body.label.Text, "…") && len(body) > len(v.body.label.Text) {
+		v.cutNote.set("Only the start is shown. Copy body has all of it.")
+	}
+	v.unfold(v.header.box.Visible())
+	setVisible(v.box, true)
+}
+
+func (v *replyView) unfold(open bool) {
+	var header []flows.Pair
+	for _, name := range slices.Sorted(maps.Keys(v.reply.Header)) {
+		if open {
+			header = append(header, flows.Pair{Name: name, Value: strings.Join(v.reply.Header[name], ", ")})
+		}
+	}
+	v.header.set(flows.HeaderLines(header))
+}
+
+func byteCount(n int) string {
+	switch {
+	case n >= 1e6:
+		return fmt.Sprintf("%.1f MB", float64(n)/1e6)
+	case n >= 1e3:
+		return fmt.Sprintf("%.1f kB", float64(n)/1e3)
+	}
+	return fmt.Sprintf("%d B", n)
+}

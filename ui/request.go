@@ -1,0 +1,243 @@
+package ui
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/curl"
+	"github.com/tokentray/tokentray/internal/curl/paste"
+	"github.com/tokentray/tokentray/internal/plain"
+)
+
+// The requestPane signs, copies and sends a tester's request. Every action signs anew.
+type requestPane struct {
+	app     *App
+	account accounts.Account
+	drafts  map[string]draft // of the accounts that are not showing
+	set     headerSet
+
+	box                      fyne.CanvasObject
+	method, bodyType         *choice
+	url, headers, body       *entry
+	send, recent, value, run *button
+	signedFor                *text
+	problem                  *notice
+	reply                    *replyView
+	explanation              *explanationView
+}
+
+func newRequestPane(w *window) *requestPane {
+	p := &requestPane{
+		app: w.app, drafts: map[string]draft{},
+		method: newChoice([]string{
+			http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete, http.MethodHead, http.MethodOptions,
+		}, http.MethodGet, nil),
+		bodyType: newChoice([]string{formBody, jsonBody, rawBody}, formBody, nil),
+		url:      newEntry("A URL, a /path, or a curl command"),
+		headers:  newCodeEntry("Headers, as Name: value", 2), body: newCodeEntry("Body", 3),
+		signedFor: newText("", small, muted, wrapped), reply: newReplyView(w.app), explanation: newExplanationView(w.app),
+	}
+	p.problem = newNotice(func() { p.app.copyDiagnostics(p.account) })
+	p.url.onPaste, p.url.OnSubmitted = p.takeCommand, func(string) { p.send.OnTapped() }
+	p.send = newButton("Send", nil, p.onSend).primary()
+	p.recent = newButton("Recent", theme.HistoryIcon(), p.onRecent).quiet()
+	p.value = newButton("Copy a value", theme.MenuDropDownIcon(), p.onCopyValue).trailingIcon()
+	p.run = newButton("Copy curl", theme.MenuDropDownIcon(), p.onCopyCurl).trailingIcon()
+	const methodWidth, bodyTypeWidth = 104, 104
+	p.box = scrolling(column(gap+tight,
+		between(fixed(methodWidth, p.method), p.url, p.send),
+		between(fixed(methodWidth, atTop(p.recent)), p.headers, nil),
+		between(fixed(bodyTypeWidth, atTop(p.bodyType)), p.body, nil),
+		row(newButton("Copy headers", nil, p.onCopyHeaders), p.value, p.run, layout.NewSpacer(), newButton("Explain", nil, p.onExplain)),
+		p.signedFor.box, p.problem.box, p.reply.box, p.explanation.box,
+	))
+	return p
+}
+
+func (p *requestPane) view() fyne.CanvasObject { return p.box }
+
+func (p *requestPane) show(a accounts.Account) {
+	if a.Name != p.account.Name {
+		if p.account.Name != "" {
+			p.drafts[p.account.Name] = p.draft()
+		}
+		d, typed := p.drafts[a.Name]
+		if !typed {
+			d = draftOf(usualRequest(a))
+		}
+		p.fill(d)
+	}
+	p.account = a
+}
+
+func (p *requestPane) draft() draft {
+	return draft{p.method.Selected, p.url.Text, p.headers.Text, p.bodyType.Selected, p.body.Text}
+}
+
+func (p *requestPane) fill(d draft) {
+	if !slices.Contains(p.method.Options, d.method) {
+		p.method.Options = append(p.method.Options, d.method)
+	}
+	p.method.SetSelected(d.method)
+	p.url.SetText(d.url)
+	p.headers.SetText(d.headers)
+	p.bodyType.SetSelected(d.bodyType)
+	p.body.SetText(d.body)
+	p.signedFor.set("")
+	p.problem.showError(nil, nil)
+	p.reply.box.Hide()
+	p.explanation.box.Hide()
+}
+
+// takeCommand fills the pane from text if that is a curl command.
+func (p *requestPane) takeCommand(text string) bool {
+	if !paste.IsCommand(text) {
+		return false
+	}
+	req, err := paste.Parse(text)
+	if p.problem.showError(flows.AsError(err), nil); err == nil {
+		p.fill(draftOf(req))
+		p.app.window.toast.say("Filled in from the curl command.")
+	}
+	return true
+}
+
+func (p *requestPane) onRecent() {
+	const longest = 70
+	items := []*fyne.MenuItem{fyne.NewMenuItem("Paste a curl command", func() {
+		if !p.takeCommand(p.app.fyne.Clipboard().Content()) {
+			p.app.window.toast.say("There is no curl command on the clipboard.")
+		}
+	})}
+	if len(p.account.Requests) > 0 {
+		items = append(items, fyne.NewMenuItemSeparator())
+	}
+	for _, req := range p.account.Requests {
+		items = append(items, fyne.NewMenuItem(plain.Clip(plain.Line(req.Method+" "+req.URL), longest), func() { p.fill(draftOf(req)) }))
+	}
+	p.recent.dropDown(items...)
+}
+
+// perform runs work on the request as it is typed, and remembers the request if it could be signed.
+// A result that arrives after the user has moved to another account is dropped.
+func (p *requestPane) perform(work func(context.Context, string, flows.Request) (accounts.Call, error), done func(accounts.Call)) {
+	p.takeCommand(p.url.Text) // one that got there by another way than Ctrl+V
+	name := p.account.Name
+	req, err := p.draft().request()
+	background(p.app, func(ctx context.Context) (call accounts.Call, _ error) {
+		if err == nil {
+			call, err = work(ctx, name, req)
+		}
+		if call.Header != nil {
+			go p.app.m.Remember(ctx, name, req) //nolint:errcheck // the copy must neither wait for the disk nor fail with it
+		}
+		return call, err
+	}, func(call accounts.Call, err error) {
+		if name != p.account.Name {
+			call, err = accounts.Call{}, nil
+		}
+		p.showOutcome(call, err)
+		done(call)
+	})
+}
+
+func (p *requestPane) showOutcome(call accounts.Call, err error) {
+	problem := flows.AsError(err)
+	if errors.Is(err, accounts.ErrRefused) { // the reply speaks for itself
+		problem = nil
+	}
+	p.problem.showError(problem, p.account.Provider.Fields)
+	var notes []string
+	if call.Explanation.Text != "" {
+		notes = append(notes, "Signed for "+call.Request.Method+" "+call.Request.URL, call.Explanation.Note)
+	}
+	p.signedFor.set(strings.TrimSpace(strings.Join(append(notes, plain.Sentence(call.Warning)), "\n")))
+	if call.Header != nil && p.explanation.box.Visible() {
+		p.explanation.show(call.Explanation)
+	}
+}
+
+// sign calls use with a new signature, if one could be made.
+func (p *requestPane) sign(use func(accounts.Signed)) {
+	p.perform(func(ctx context.Context, name string, req flows.Request) (accounts.Call, error) {
+		signed, err := p.app.m.Sign(ctx, name, req)
+		return accounts.Call{Signed: signed}, err
+	}, func(call accounts.Call) {
+		if call.Header != nil {
+			use(call.Signed)
+		}
+	})
+}
+
+func (p *requestPane) onSend() {
+	idle := p.send.busy("Sending")
+	p.perform(p.app.m.Call, func(call accounts.Call) {
+		idle()
+		p.reply.show(call.Reply)
+	})
+}
+
+func (p *requestPane) onExplain() {
+	p.sign(func(signed accounts.Signed) { p.explanation.show(signed.Explanation) })
+}
+
+func (p *requestPane) onCopyHeaders() {
+	p.sign(func(signed accounts.Signed) {
+		p.app.copyGuarded(flows.HeaderLines(signed.Header), "Copied the headers.")
+	})
+}
+
+// onCopyValue signs anew, except that it finishes a set: the headers of one signature are valid only
+// together, so those that have not been copied yet come from the same signature as the first.
+func (p *requestPane) onCopyValue() {
+	if p.set.servesFor(p.account.Name, p.draft(), p.app.m.Now()) {
+		p.offerValues()
+		return
+	}
+	p.sign(func(signed accounts.Signed) {
+		p.set = headerSet{account: p.account.Name, draft: p.draft(), at: p.app.m.Now(), header: signed.Header, copied: map[string]bool{}}
+		p.offerValues()
+	})
+}
+
+func (p *requestPane) offerValues() {
+	var items []*fyne.MenuItem
+	for _, h := range p.set.header {
+		item := fyne.NewMenuItem(h.Name, func() {
+			p.set.copied[h.Name] = true
+			p.app.copyGuarded(h.Value, "Copied the value of "+h.Name+".")
+		})
+		item.Checked = p.set.copied[h.Name]
+		items = append(items, item)
+	}
+	if len(items) == 1 {
+		items[0].Action()
+	} else {
+		p.value.dropDown(items...)
+	}
+}
+
+func (p *requestPane) onCopyCurl() {
+	item := func(caption string, shell curl.Shell) *fyne.MenuItem {
+		return fyne.NewMenuItem(caption, func() { p.copyCurl(shell) })
+	}
+	p.run.dropDown(item("For bash, zsh and sh", curl.POSIX), item("For PowerShell", curl.PowerShell), item("For cmd", curl.Cmd))
+}
+
+func (p *requestPane) copyCurl(shell curl.Shell) {
+	p.sign(func(signed accounts.Signed) {
+		command, err := curl.Command(signed, shell)
+		if p.problem.showError(flows.AsError(err), nil); err == nil {
+			p.app.copyGuarded(command, "Copied the curl command.")
+		}
+	})
+}

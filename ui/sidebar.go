@@ -1,0 +1,239 @@
+package ui
+
+import (
+	"slices"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/tokentray/tokentray/accounts"
+)
+
+const (
+	titleRowHeight   = 28
+	accountRowHeight = 48
+	// pageRows is how far Page Up and Page Down go.
+	pageRows = 8
+)
+
+// A line of the list is a provider's title or an account.
+type line struct {
+	title   string
+	account *accounts.Account
+}
+
+// The sidebar is the searchable list. Only the rows in sight exist as widgets.
+type sidebar struct {
+	window   *window
+	onSelect func()
+
+	box     *fyne.Container
+	search  *entry
+	list    *keyedList
+	nothing *text
+
+	lines    []line
+	rows     map[*accountRow]bool // that the list has made
+	titles   []int                // the lines that were given a title's height
+	selected string
+}
+
+func newSidebar(w *window, onSelect func()) *sidebar {
+	s := &sidebar{window: w, onSelect: onSelect, rows: map[*accountRow]bool{}}
+	s.search = newEntry("Search")
+	s.search.Icon = theme.SearchIcon()
+	s.search.OnChanged = s.onSearch
+	s.search.onKey = s.onSearchKey
+	s.nothing = newText("", muted, centre, wrapped)
+
+	s.list = newKeyedList(func() int { return len(s.lines) }, s.newRow, s.fillRow)
+	s.list.OnSelected = s.onSelected
+	s.list.onKey, s.list.onRune = s.onKey, s.onRune
+
+	top := inset(gap+tight, gap+tight, between(nil, s.search, newButton("Add", theme.ContentAddIcon(), w.onAdd)))
+	body := container.NewStack(inset(0, gap-tight, s.list), inset(margin, margin, atTop(s.nothing.box)))
+	s.box = container.NewStack(newSurface(colorSidebar, 0), framed(top, body, nil))
+	return s
+}
+
+// matches wants each word of the search somewhere in the account, whatever the case and accents.
+func matches(a *accounts.Account, words []string) bool {
+	if len(words) == 0 {
+		return true
+	}
+	known := accounts.Fold(strings.Join([]string{a.Label, a.Name, a.Provider.Title, a.Provider.Name, a.Identity.User, a.Identity.Place, lookOf(*a).word}, "\n"))
+	return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(known, word) })
+}
+
+func (s *sidebar) update() {
+	before, was := s.lines, s.index()
+	s.lines = nil
+	var titles []int
+	words := strings.Fields(accounts.Fold(s.search.Text))
+	for _, g := range groups(s.window.app.snapshot.Accounts) {
+		g.accounts = slices.DeleteFunc(g.accounts, func(a *accounts.Account) bool { return !matches(a, words) })
+		if len(g.accounts) > 0 {
+			titles, s.lines = append(titles, len(s.lines)), append(s.lines, line{title: g.title})
+		}
+		for _, account := range g.accounts {
+			s.lines = append(s.lines, line{account: account})
+		}
+	}
+	if s.nothing.set(""); len(s.lines) == 0 {
+		s.nothing.set("No account matches.")
+	}
+	if slices.EqualFunc(before, s.lines, func(a, b line) bool { return a.title == b.title && a.name() == b.name() }) {
+		s.tick()
+		return
+	}
+	s.setTitles(titles)
+	s.list.Refresh()
+	if s.index() < 0 { // the selection moves to where the account was, or to the first match
+		if s.selected = ""; len(words) > 0 {
+			was = 0
+		}
+		s.selectNear(was, +1)
+	} else {
+		s.list.Select(s.index())
+	}
+}
+
+func (l line) name() string {
+	if l.account == nil {
+		return ""
+	}
+	return l.account.Name
+}
+
+func (s *sidebar) setTitles(titles []int) {
+	for _, i := range s.titles {
+		if !slices.Contains(titles, i) {
+			s.list.SetItemHeight(i, accountRowHeight)
+		}
+	}
+	for _, i := range titles {
+		s.list.SetItemHeight(i, titleRowHeight)
+	}
+	s.titles = titles
+}
+
+// tick brings the rows up to date. Those that have nothing new to say are not redrawn.
+func (s *sidebar) tick() {
+	for r := range s.rows {
+		if r.index < len(s.lines) {
+			s.fillRow(r.index, r)
+		}
+	}
+}
+
+func (s *sidebar) newRow() fyne.CanvasObject { return newAccountRow() }
+
+func (s *sidebar) fillRow(i int, object fyne.CanvasObject) {
+	if r, ok := object.(*accountRow); ok && i < len(s.lines) {
+		s.rows[r], r.index = true, i
+		r.show(s.lines[i], s.window.app.m.Now())
+	}
+}
+
+func (s *sidebar) index() int {
+	return slices.IndexFunc(s.lines, func(l line) bool { return l.account != nil && l.account.Name == s.selected })
+}
+
+// selectNear selects line i, or the next account in the given direction if that is a title.
+func (s *sidebar) selectNear(i, direction int) {
+	if len(s.lines) == 0 {
+		s.list.UnselectAll()
+		return
+	}
+	if i = min(max(i, 1), len(s.lines)-1); s.lines[i].account == nil { // no title is last, or next to another
+		i += direction
+	}
+	s.selected = s.lines[i].name()
+	s.list.ScrollTo(i - 1) // so that a group's first account comes with its title
+	s.list.Select(i)
+	s.list.ScrollTo(i)
+	s.onSelect()
+}
+
+func (s *sidebar) onSelected(i int) {
+	if s.lines[i].account == nil {
+		s.selectNear(i, +1)
+	} else if s.selected != s.lines[i].name() {
+		s.selected = s.lines[i].name()
+		s.onSelect()
+	}
+}
+
+func (s *sidebar) reveal(name string) {
+	s.update()
+	if s.selected = name; s.index() < 0 {
+		s.search.SetText("")
+		s.selected = name
+	}
+	s.selectNear(s.index(), +1)
+}
+
+func (s *sidebar) onSearch(string) {
+	s.update()
+	s.onSelect()
+}
+
+func (s *sidebar) onSearchKey(key *fyne.KeyEvent) bool {
+	return key.Name != fyne.KeyHome && key.Name != fyne.KeyEnd && s.onKey(key)
+}
+
+func (s *sidebar) onKey(key *fyne.KeyEvent) bool {
+	steps := map[fyne.KeyName]int{
+		fyne.KeyUp: -1, fyne.KeyDown: 1, fyne.KeyPageUp: -pageRows, fyne.KeyPageDown: pageRows,
+		fyne.KeyHome: -len(s.lines), fyne.KeyEnd: len(s.lines),
+	}[key.Name]
+	switch {
+	case steps != 0:
+		s.selectNear(s.index()+steps, min(max(steps, -1), 1))
+	case isEnter(key):
+		s.window.onSelected(func(a *App, account accounts.Account) { nextStep(account).run(a, account) })
+	default:
+		return false
+	}
+	return true
+}
+
+// onRune starts a search when the user just types.
+func (s *sidebar) onRune(r rune) {
+	s.window.focusOn(s.search)
+	s.search.TypedKey(&fyne.KeyEvent{Name: fyne.KeyEnd})
+	s.search.TypedRune(r)
+}
+
+func (s *sidebar) onEscape() {
+	s.search.SetText("")
+	s.window.focusOn(s.list)
+}
+
+// A keyedList is a list whose owner decides what the keys do, so that the arrows move the selection
+// itself instead of a second mark beside it.
+type keyedList struct {
+	widget.List
+	onKey  func(*fyne.KeyEvent) bool
+	onRune func(rune)
+}
+
+func newKeyedList(length func() int, create func() fyne.CanvasObject, update func(int, fyne.CanvasObject)) *keyedList {
+	l := &keyedList{onRune: func(rune) {}}
+	l.Length, l.CreateItem, l.UpdateItem, l.HideSeparators = length, create, update, true
+	l.ExtendBaseWidget(l)
+	return l
+}
+
+func (l *keyedList) FocusGained()     {}
+func (l *keyedList) FocusLost()       {}
+func (l *keyedList) TypedRune(r rune) { l.onRune(r) }
+
+func (l *keyedList) TypedKey(key *fyne.KeyEvent) {
+	if !l.onKey(key) {
+		escapes(l, key)
+	}
+}

@@ -1,0 +1,106 @@
+package ui
+
+import (
+	"image/color"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+
+	"github.com/tokentray/tokentray/internal/prefs"
+)
+
+// Our own colours, beside Fyne's.
+const (
+	colorSidebar     fyne.ThemeColorName = "sidebar"
+	colorCard        fyne.ThemeColorName = "card"
+	colorWarningWash fyne.ThemeColorName = "warningWash"
+	colorErrorWash   fyne.ThemeColorName = "errorWash"
+	colorToast       fyne.ThemeColorName = "toast"
+	colorOnToast     fyne.ThemeColorName = "onToast"
+	// colorMuted is for text that matters less. Labels of low importance have it too.
+	colorMuted = theme.ColorNameDisabled
+)
+
+// A shade is a colour in the light and in the dark, as 0xRRGGBBAA.
+type shade struct{ light, dark uint32 }
+
+// palette keeps every text colour at a contrast of 4.5 or more on the backgrounds it is used on.
+var palette = map[fyne.ThemeColorName]shade{
+	theme.ColorNameBackground:          {0xFFFFFFFF, 0x171B22FF},
+	theme.ColorNameOverlayBackground:   {0xFFFFFFFF, 0x222833FF},
+	theme.ColorNameMenuBackground:      {0xFFFFFFFF, 0x262D39FF},
+	theme.ColorNameHeaderBackground:    {0xF1F3F7FF, 0x11141AFF},
+	colorSidebar:                       {0xF1F3F7FF, 0x11141AFF},
+	colorCard:                          {0xF5F7FAFF, 0x1F252FFF},
+	colorWarningWash:                   {0xFFF4DEFF, 0x362B14FF},
+	colorErrorWash:                     {0xFDECECFF, 0x3A1F23FF},
+	colorToast:                         {0x1F2735FF, 0xE4E9F1FF},
+	colorOnToast:                       {0xFFFFFFFF, 0x171B22FF},
+	theme.ColorNameForeground:          {0x1A2230FF, 0xE8ECF2FF},
+	colorMuted:                         {0x566276FF, 0xA0ABBCFF},
+	theme.ColorNamePlaceHolder:         {0x6B7688FF, 0x8994A5FF},
+	theme.ColorNamePrimary:             {0x2B58D4FF, 0x7CA2FFFF},
+	theme.ColorNameHyperlink:           {0x2B58D4FF, 0x7CA2FFFF},
+	theme.ColorNameForegroundOnPrimary: {0xFFFFFFFF, 0x0E1526FF},
+	theme.ColorNameSuccess:             {0x126E44FF, 0x52CB8FFF},
+	theme.ColorNameWarning:             {0x8F5200FF, 0xF2B74FFF},
+	theme.ColorNameError:               {0xB92727FF, 0xFF8A8AFF},
+	theme.ColorNameForegroundOnError:   {0xFFFFFFFF, 0x2A0D0DFF},
+	theme.ColorNameButton:              {0xE5E9F0FF, 0x303846FF},
+	theme.ColorNameDisabledButton:      {0xEEF1F5FF, 0x252B36FF},
+	theme.ColorNameInputBackground:     {0xFFFFFFFF, 0x1C212AFF},
+	theme.ColorNameInputBorder:         {0xC3CAD6FF, 0x434D5EFF},
+	theme.ColorNameSeparator:           {0xE0E4EBFF, 0x2B323EFF},
+	theme.ColorNameSelection:           {0xD9E3FBFF, 0x27365AFF},
+	theme.ColorNameFocus:               {0x5B87FF66, 0x7CA2FF66},
+	theme.ColorNameHover:               {0x1A223010, 0xFFFFFF12},
+	theme.ColorNameShadow:              {0x1A223038, 0x00000080},
+}
+
+var sizes = map[fyne.ThemeSizeName]float32{
+	theme.SizeNameText:            13.5,
+	theme.SizeNameCaptionText:     12,
+	theme.SizeNameSubHeadingText:  16,
+	theme.SizeNameHeadingText:     20,
+	theme.SizeNameInlineIcon:      18,
+	theme.SizeNameInnerPadding:    7,
+	theme.SizeNameLineSpacing:     2,
+	theme.SizeNameInputRadius:     7,
+	theme.SizeNameSelectionRadius: 8,
+}
+
+// appTheme follows the system's light or dark, unless the preferences choose one.
+type appTheme struct {
+	fyne.Theme
+	choice string
+}
+
+func newTheme(choice string) fyne.Theme { return appTheme{theme.DefaultTheme(), choice} }
+
+func (t appTheme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) color.Color {
+	switch t.choice {
+	case prefs.LightTheme:
+		variant = theme.VariantLight
+	case prefs.DarkTheme:
+		variant = theme.VariantDark
+	}
+	s, ours := palette[name]
+	switch {
+	case !ours:
+		return t.Theme.Color(name, variant)
+	case variant == theme.VariantLight:
+		return rgba(s.light)
+	}
+	return rgba(s.dark)
+}
+
+func (t appTheme) Size(name fyne.ThemeSizeName) float32 {
+	if size, ours := sizes[name]; ours {
+		return size
+	}
+	return t.Theme.Size(name)
+}
+
+func rgba(c uint32) color.Color {
+	return color.NRGBA{R: uint8(c >> 24), G: uint8(c >> 16), B: uint8(c >> 8), A: uint8(c)}
+}

@@ -1,0 +1,203 @@
+package ui
+
+import (
+	"slices"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/tokentray/tokentray/accounts"
+)
+
+var (
+	smallestWindow = fyne.NewSize(760, 480)
+	usualWindow    = fyne.NewSize(980, 660)
+)
+
+// A screen fills the window.
+type screen interface {
+	view() fyne.CanvasObject
+	// focus is where the keyboard starts; it may be nil.
+	focus() fyne.Focusable
+}
+
+// A follower is a screen that shows the app's state, and is told when that may have changed.
+type follower interface{ update() }
+
+// The window shows one screen: the page that was opened last, or else whatever the snapshot calls for.
+type window struct {
+	fyne.Window
+	app *App
+
+	stage   *fyne.Container
+	toast   *toast
+	showing screen
+	pages   []screen
+	modals  []*modal
+
+	// The screens that the snapshot chooses between, each made when it is first needed.
+	home    *home
+	welcome *welcome
+	locked  *locked
+}
+
+func newWindow(a *App) *window {
+	title := "TokenTray"
+	if a.options.Demo {
+		title += " demo"
+	}
+	w := &window{Window: a.fyne.NewWindow(title), app: a, stage: container.NewStack(), toast: newToast(a)}
+	floor := canvas.NewRectangle(nil)
+	floor.SetMinSize(smallestWindow)
+	w.SetPadded(false)
+	w.SetContent(container.NewStack(floor, w.stage, w.toast.box))
+	w.SetMainMenu(w.mainMenu())
+	w.SetCloseIntercept(a.onClose)
+	w.SetOnDropped(w.onDropped)
+	w.Canvas().SetOnTypedKey(w.onKey)
+	w.Resize(usualWindow)
+	w.CenterOnScreen()
+	return w
+}
+
+func (w *window) wanted() screen {
+	switch snapshot := w.app.snapshot; {
+	case len(w.pages) > 0:
+		return w.pages[len(w.pages)-1]
+	case !snapshot.Loaded || snapshot.Err != nil:
+		if w.locked == nil {
+			w.locked = newLocked(w)
+		}
+		return w.locked
+	case len(snapshot.Accounts) == 0:
+		if w.welcome == nil {
+			w.welcome = newWelcome(w)
+		}
+		return w.welcome
+	}
+	if w.home == nil {
+		w.home = newHome(w)
+	}
+	return w.home
+}
+
+func (w *window) update() {
+	wanted := w.wanted()
+	if f, ok := wanted.(follower); ok {
+		f.update()
+	}
+	if wanted != w.showing {
+		w.showing = wanted
+		w.Canvas().Unfocus()
+		fill(w.stage, wanted.view())
+	}
+	if w.Canvas().Focused() == nil && w.Canvas().Overlays().Top() == nil {
+		w.focusOn(wanted.focus())
+	}
+}
+
+func (w *window) focusOn(control fyne.Focusable) {
+	if object, ok := control.(fyne.CanvasObject); ok && object.Visible() {
+		w.Canvas().Focus(control)
+	}
+}
+
+func (w *window) atHome() bool { return w.home != nil && w.showing == w.home }
+
+func (w *window) tick() {
+	if w.atHome() {
+		w.home.tick()
+	}
+}
+
+// conceal gets ready for hiding. A focused entry would go on blinking, and a token on show would
+// greet whoever opens the window next.
+func (w *window) conceal() {
+	w.Canvas().Unfocus()
+	if w.home != nil {
+		w.home.detail.conceal()
+	}
+}
+
+func (w *window) open(page screen) {
+	w.pages = append(w.pages, page)
+	w.update()
+}
+
+// leave closes a page, and any opened over it.
+func (w *window) leave(page screen) {
+	if i := slices.Index(w.pages, page); i >= 0 {
+		w.pages = w.pages[:i]
+		w.update()
+	}
+}
+
+// reveal selects an account. A page stays on top, since it may hold something typed.
+func (w *window) reveal(name string) {
+	if w.home == nil {
+		w.home = newHome(w)
+	}
+	w.home.reveal(name)
+	w.update()
+}
+
+// selected returns the account that commands apply to just now.
+func (w *window) selected() (accounts.Account, bool) {
+	if !w.atHome() {
+		return accounts.Account{}, false
+	}
+	return find(w.app.snapshot, w.home.sidebar.selected)
+}
+
+// onKey gets the keys that no control wants.
+func (w *window) onKey(key *fyne.KeyEvent) {
+	switch {
+	case key.Name != fyne.KeyEscape:
+		if w.atHome() && len(w.modals) == 0 {
+			w.home.sidebar.onKey(key)
+		}
+	case len(w.modals) > 0:
+		w.modals[len(w.modals)-1].close()
+	case len(w.pages) > 0:
+		if guarded, ok := w.showing.(interface{ onCancel() }); ok {
+			guarded.onCancel()
+		} else {
+			w.leave(w.showing)
+		}
+	case w.atHome():
+		w.home.sidebar.onEscape()
+	}
+}
+
+func (w *window) onDropped(_ fyne.Position, files []fyne.URI) {
+	if len(files) == 0 || len(w.modals) > 0 {
+		return
+	}
+	page, ok := w.showing.(*importer)
+	if !ok {
+		page = newImporter(w)
+		w.open(page)
+	}
+	page.take(files)
+}
+
+// pageWidth is that of a page's content.
+const pageWidth = 660
+
+// page lays out a screen with a heading, a body that scrolls, and buttons that stay in sight.
+func page(heading, body, buttons fyne.CanvasObject) fyne.CanvasObject {
+	within := func(vertical float32, object fyne.CanvasObject) fyne.CanvasObject {
+		return centred(pageWidth, inset(vertical, margin, object))
+	}
+	return framed(
+		column(0, within(roomy, heading), widget.NewSeparator()),
+		container.NewVScroll(within(roomy, body)),
+		column(0, widget.NewSeparator(), within(gap+tight, buttons)),
+	)
+}
+
+func heading(title, subtitle string) fyne.CanvasObject {
+	return column(0, label(title, huge, bold, clipped), label(subtitle, muted, clipped))
+}
