@@ -29,17 +29,17 @@ func (f Field) Clean(text string) (string, *Error) {
 	case f.Type.IsList():
 		return f.cleanList(text)
 	}
-	text = trim(text)
+	text = Trim(text)
 	if text == "" || f.Type == PrivateKey {
 		return text, nil
 	}
 	return f.cleanItem(text)
 }
 
-// trim also takes off the invisible characters that come along from web pages and chat.
-func trim(text string) string {
-	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
-}
+// Trim takes off space, and the invisible characters that come along from web pages and chat.
+func Trim(text string) string { return strings.TrimFunc(text, isBlank) }
+
+func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
 
 func (f Field) cleanList(text string) (string, *Error) {
 	items := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
@@ -48,7 +48,7 @@ func (f Field) cleanList(text string) (string, *Error) {
 	}
 	var list strings.Builder
 	for _, item := range items {
-		if item = trim(item); item == "" {
+		if item = Trim(item); item == "" {
 			continue
 		}
 		item, problem := f.cleanItem(item)
@@ -101,12 +101,12 @@ func (f Field) cleanItem(text string) (string, *Error) {
 		return "/" + strings.TrimLeft(text, "/"), nil
 	case Params:
 		name, value, ok := strings.Cut(text, "=")
-		if !ok || trim(name) == "" {
+		if !ok || Trim(name) == "" {
 			return "", BadSetting(f.Key, "has an item that is not name=value", "write items such as audience=orders")
 		}
-		return trim(name) + "=" + trim(value), nil
+		return Trim(name) + "=" + Trim(value), nil
 	case File:
-		return strings.Trim(text, `"`), nil // Explorer's "Copy as path" adds the quotes
+		return strings.TrimFunc(text, func(r rune) bool { return r == '"' || isBlank(r) }), nil // Explorer's "Copy as path" adds the quotes
 	}
 	return text, nil
 }
@@ -141,7 +141,8 @@ func (f Field) cleanRedirect(text string) (string, *Error) {
 	if strings.EqualFold(text, OutOfBand) {
 		return OutOfBand, nil
 	}
-	if u, err := url.Parse(text); err != nil || u.Scheme == "" || u.Scheme == "localhost" {
+	u, err := url.Parse(text)
+	if err != nil || u.Scheme == "" || u.Scheme == "localhost" || (u.Scheme == "http" || u.Scheme == "https") && u.Host == "" {
 		return "", BadSetting(f.Key, "is not a full address", "write it like "+DefaultRedirect)
 	}
 	return text, nil

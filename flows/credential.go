@@ -68,6 +68,14 @@ func (c Credential) Secrets() []string {
 // MaxToken is the length in bytes of the longest token that is accepted.
 const MaxToken = 64 << 10
 
+// Vetted returns c if it passes [Credential.Vet], and otherwise nothing that could be stored by mistake.
+func (c Credential) Vetted() (Credential, error) {
+	if err := c.Vet(); err != nil {
+		return Credential{}, err
+	}
+	return c, nil
+}
+
 // Vet refuses tokens that could not go into a header or a shell command as they are.
 func (c Credential) Vet() error {
 	const next = "tell the provider; nothing was stored"

@@ -108,7 +108,8 @@ func (o Object) Words(path string) []string {
 	return strings.FieldsFunc(o.String(path), func(r rune) bool { return r == ' ' || r == ',' })
 }
 
-func (o Object) complaint() []string {
+// Complaint returns what the members that usually describe a failure say, or "".
+func (o Object) Complaint() string {
 	var words []string
 	for _, path := range []string{
 		"error", "error.code", "error.type", "error.message", "error_description",
@@ -118,7 +119,7 @@ func (o Object) complaint() []string {
 			words = append(words, word)
 		}
 	}
-	return words
+	return strings.Join(words, ": ")
 }
 
 // Century is the longest lifetime that [Seconds] returns.

@@ -2,6 +2,7 @@ package flows
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"net/http"
 	"strconv"
@@ -119,12 +120,8 @@ func (r Reply) Complaint() string {
 	if r.isPage() {
 		return ""
 	}
-	if object, err := r.Object(); err == nil {
-		if words := object.complaint(); len(words) > 0 {
-			return strings.Join(words, ": ")
-		}
-	}
-	return r.Text()
+	object, _ := r.Object()
+	return cmp.Or(object.Complaint(), r.Text())
 }
 
 // Object decodes a body that is a JSON object.

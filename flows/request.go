@@ -92,7 +92,7 @@ func (r Request) Normalize() (Request, error) {
 			r = r.With(Pair{"Content-Type", FormType})
 		}
 	}
-	r.Method = cmp.Or(strings.ToUpper(trim(r.Method)), implied)
+	r.Method = cmp.Or(strings.ToUpper(Trim(r.Method)), implied)
 	if !httpguts.ValidHeaderFieldName(r.Method) {
 		return Request{}, Invalid.New("the method is not a single word", "use GET, POST or the like")
 	}
@@ -110,7 +110,7 @@ func ParseHeader(line string) (Pair, error) {
 	if !ok {
 		return Pair{}, Invalid.New("a header has no colon", "write it as Name: value")
 	}
-	header := Pair{trim(name), trim(value)}
+	header := Pair{Trim(name), Trim(value)}
 	return header, vetHeader(header)
 }
 

@@ -32,7 +32,7 @@ func (s Settings) With(changes Settings) Settings {
 
 // Field finds the declaration of key, in any case and with dashes for underscores.
 func (p Provider) Field(key string) (Field, *Error) {
-	wanted := strings.ReplaceAll(strings.ToLower(trim(key)), "-", "_")
+	wanted := strings.ReplaceAll(strings.ToLower(Trim(key)), "-", "_")
 	if i := slices.IndexFunc(p.Fields, func(f Field) bool { return f.Key == wanted }); i >= 0 {
 		return p.Fields[i], nil
 	}

@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -28,7 +29,7 @@ func ParseURL(typed string) (*url.URL, error) {
 }
 
 func parseURL(typed string) (u *url.URL, complaint string) {
-	typed, _, _ = strings.Cut(trim(typed), "#")
+	typed, _, _ = strings.Cut(Trim(typed), "#")
 	scheme, rest, _ := strings.Cut(typed, "://")
 	if scheme = strings.ToLower(scheme); scheme != "http" && scheme != "https" {
 		return nil, "does not start with https:// or http://"
@@ -48,6 +49,9 @@ func parseURL(typed string) (u *url.URL, complaint string) {
 		}
 	}
 	port := u.Port()
+	if _, err := strconv.ParseUint(port, 10, 16); err != nil && port != "" {
+		return nil, "has a port above 65535"
+	}
 	if scheme == "https" && port == "443" || scheme == "http" && port == "80" {
 		port = ""
 	}
