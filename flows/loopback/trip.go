@@ -94,24 +94,6 @@ func (t *Trip) SendOn(page func(outcome error) string) {
 	t.sendOn = page
 }
 
-// Paste takes the address that the browser landed on, or a verifier. After an error the trip still waits.
-func (t *Trip) Paste(text string) error {
-	text = strings.Trim(text, " \t\r\n\"'<>\uFEFF")
-	if strings.ContainsAny(text, "?#&") {
-		if _, query, ok := strings.Cut(text, "?"); ok {
-			text = query
-		}
-		return t.arrive(flows.ParseCallback(strings.Replace(text, "#", "&", 1)), false)
-	}
-	t.mu.Lock()
-	visit := t.visit
-	t.mu.Unlock()
-	if text == "" || visit == nil || visit.Verifier == nil {
-		return flows.Invalid.New("that is not the address the login ended on", "copy all of it from the browser's address bar")
-	}
-	return t.arrive(visit.Verifier(text), false)
-}
-
 // Finish shows the outcome to a browser that is waiting, and frees the port.
 func (t *Trip) Finish(outcome error) {
 	t.mu.Lock()
