@@ -16,19 +16,34 @@ const (
 
 func dialect(signing string) oauth1.Dialect {
 	if signing == mautic3Signing {
-		return oauth1.Dialect{Params: asMautic3, SortJoined: true, Repeat: true}
+		return oauth1.Dialect{Merge: formWins, Params: asMautic3, SortJoined: true, Repeat: true}
 	}
 	return oauth1.Dialect{Params: flatten, Repeat: true}
+}
+
+// topName is "where" for "where[0][col]".
+func topName(name string) string {
+	if top, rest, _ := strings.Cut(name, "["); top != "" && strings.Contains(rest, "]") {
+		return top
+	}
+	return name
 }
 
 // flatten signs a[x]=1&a[y]=2 as a=1&a=2.
 func flatten(params []flows.Pair) []flows.Pair {
 	for i, p := range params {
-		if open := strings.IndexByte(p.Name, '['); open > 0 && strings.Contains(p.Name[open:], "]") {
-			params[i].Name = p.Name[:open]
-		}
+		params[i].Name = topName(p.Name)
 	}
 	return params
+}
+
+// formWins merges as PHP does: a name in the form replaces all that the query has under that name.
+func formWins(query, form []flows.Pair) []flows.Pair {
+	inForm := map[string]bool{}
+	for _, p := range form {
+		inForm[topName(p.Name)] = true
+	}
+	return append(slices.DeleteFunc(query, func(p flows.Pair) bool { return inForm[topName(p.Name)] }), form...)
 }
 
 // asMautic3 keeps what survives PHP on those servers: a later value replaces an earlier one of the

@@ -56,7 +56,7 @@ func (h Handshake) Login(ctx context.Context, person flows.Person) (flows.Creden
 
 func (h Handshake) visit(requestToken, callback string) flows.Visit {
 	query := url.Values{"oauth_token": {requestToken}}
-	if h.CallbackInAuthorizeURL && callback != flows.OutOfBand {
+	if h.CallbackInAuthorizeURL {
 		query.Set("oauth_callback", callback)
 	}
 	visit := flows.Visit{
@@ -102,7 +102,8 @@ func (h Handshake) exchange(ctx context.Context, endpoint string, held flows.Cre
 	} else if lifetime > 0 {
 		c.Expiry.At = issued.Add(lifetime)
 	}
-	return c, params, c.Vet()
+	c, err = c.Vetted()
+	return c, params, err
 }
 
 func (h Handshake) verdict(reply flows.Reply, signature flows.Signature) error {

@@ -30,6 +30,8 @@ type Signer struct {
 
 // A Dialect is how a server departs from the RFC. The zero value is the RFC.
 type Dialect struct {
+	// Merge joins the parameters of the query and the form, for a server that does not keep them all.
+	Merge func(query, form []flows.Pair) []flows.Pair
 	// Params rewrites the query and form parameters before they are signed.
 	Params func([]flows.Pair) []flows.Pair
 	// SortJoined sorts whole name=value strings, which puts address1=y before address=x.
@@ -49,18 +51,15 @@ func (s Signer) sign(c flows.Credential, req flows.Request, extra ...flows.Pair)
 	if err != nil {
 		return flows.Signature{}, err
 	}
-	own := req.Params()
-	if s.Dialect.Params != nil {
-		own = s.Dialect.Params(own)
-	}
-	protocol := append(s.protocolParams(c.Token), extra...)
-	signed := s.Dialect.normalize(slices.Concat(protocol, own))
+	own := s.Dialect.requestParams(req)
+	listed := append(s.protocolParams(c.Token), extra...)
+	signed := s.Dialect.normalize(slices.Concat(listed, own))
 	base := baseString(req, target, signed)
 	signature, err := s.Method.sign(base, escape(s.ConsumerSecret)+"&"+escape(c.TokenSecret), s.PrivateKey)
 	if err != nil {
 		return flows.Signature{}, err
 	}
-	listed := append(protocol, flows.Pair{Name: "oauth_signature", Value: signature})
+	listed = append(listed, flows.Pair{Name: "oauth_signature", Value: signature})
 	if s.Dialect.Repeat {
 		listed = append(listed, slices.DeleteFunc(own, func(p flows.Pair) bool { return p.Name == "realm" || p.Name == "" })...)
 	}
@@ -88,6 +87,19 @@ func (s Signer) protocolParams(token string) []flows.Pair {
 	return params
 }
 
+// requestParams returns the query and form parameters as the server reads them.
+func (d Dialect) requestParams(req flows.Request) []flows.Pair {
+	params := req.Params()
+	if d.Merge != nil {
+		query := flows.Request{URL: req.URL}.Params()
+		params = d.Merge(query, params[len(query):])
+	}
+	if d.Params != nil {
+		params = d.Params(params)
+	}
+	return params
+}
+
 // normalize encodes and sorts params in place (section 3.4.1.3.2).
 func (d Dialect) normalize(params []flows.Pair) []flows.Pair {
 	for i, p := range params {
@@ -104,7 +116,10 @@ func (d Dialect) normalize(params []flows.Pair) []flows.Pair {
 
 // baseString follows section 3.4.1.1, in which a Host header stands for the URL's host.
 func baseString(req flows.Request, target *url.URL, params []flows.Pair) string {
-	host := cmp.Or(strings.ToLower(req.HeaderValue("Host")), target.Host)
+	host := target.Host
+	if named := req.HeaderValue("Host"); named != "" {
+		host = flows.Host(target.Scheme + "://" + named)
+	}
 	base := make([]byte, 0, 512)
 	base = append(appendEscaped(base, strings.ToUpper(req.Method)), '&')
 	base = append(appendEscaped(base, target.Scheme+"://"+host+target.EscapedPath()), '&')

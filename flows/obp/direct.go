@@ -48,7 +48,7 @@ func (d directLogin) login(ctx context.Context, _ flows.Person) (flows.Credentia
 	c := flows.Credential{Token: body.String("token"), IssuedAt: issued, Identity: flows.Identity{User: s["username"]}}
 	switch {
 	case reply.OK() && c.Token != "":
-		return c, c.Vet()
+		return c.Vetted()
 	case reply.OK(), reply.Status == http.StatusNotFound:
 		return flows.Credential{}, flows.Failed.New(reply.Host+" has no DirectLogin at that address", "check base_url").Saying(reply.StatusLine())
 	}

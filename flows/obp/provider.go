@@ -95,7 +95,8 @@ func (f flow) Login(ctx context.Context, person flows.Person) (flows.Credential,
 
 func (f flow) Check(ctx context.Context, c flows.Credential) (flows.Credential, error) {
 	reply, err := f.env.Ask(ctx, f, c, flows.Get(f.Traits().Check))
-	if reply.Status == http.StatusBadRequest && reply.WrongClock() == nil { // how some versions report an expired token
+	// Some versions report an expired token with 400, unless it is our clock that spoiled the signature.
+	if reply.Status == http.StatusBadRequest && (f.direct || reply.WrongClock() == nil) {
 		return c, flows.LoginNeeded.New(reply.Host+" no longer accepts this login", "log in again").Saying(reply.Complaint())
 	}
 	if err != nil {

@@ -1,0 +1,112 @@
+package adaptix
+
+import (
+	"net/url"
+	"testing"
+	"time"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/oauth1"
+	"github.com/tokentray/tokentray/internal/flowtest"
+	"github.com/tokentray/tokentray/internal/sandbox"
+)
+
+var apiDisabled = flowtest.Respond(403, `{"errors":[{"message":"API disabled.","code":403,"type":"api_disabled"}]}`)
+
+func TestMautic3SignaturesMatchTheServersBundle(t *testing.T) {
+	flowtest.RunOAuth1Vectors(t, "oauth1-mautic3.json", func(c flowtest.OAuth1Consumer) flows.Signer {
+		return oauth1.Signer{
+			ConsumerKey: c.Key, ConsumerSecret: c.Secret, Method: oauth1.Method(c.Method), Dialect: dialect(mautic3Signing),
+			Now: func() time.Time { return c.Now }, Nonce: func() string { return c.Nonce },
+		}
+	})
+}
+
+func TestDocumentedSigningFlattensArraysAndRepeatsParametersInTheHeader(t *testing.T) {
+	a := flowtest.Open(t, Provider(), flows.Settings{
+		"base_url": "https://crm.example.com", "client_id": "k", "client_secret": "s", "signing": "documented",
+	}, flowtest.Env(nil))
+	req := flows.PostForm("https://crm.example.com/api?foo[bar]=baz&foo[baz]=bar&realm=x", url.Values{"title": {"Mr"}})
+	signature, err := a.Flow.Sign(flows.Credential{Token: "t"}, req)
+	flowtest.Must(t, err)
+	flowtest.WantText(t, signature.Explanation.Text, "api&foo%3Dbar%26foo%3Dbaz%26oauth_consumer_key", "1.0%26realm%3Dx%26title%3DMr")
+	flowtest.WantText(t, signature.Header[0].Value, `foo="baz",foo="bar"`, `title="Mr"`, `"HMAC-SHA1"`)
+	flowtest.WantNoText(t, signature.Header[0].Value, "realm")
+}
+
+func TestEachSigningSuitsItsOwnServerAndAutoSuitsBoth(t *testing.T) {
+	for server, options := range map[string]sandbox.Options{documentedSigning: {}, mautic3Signing: {Mautic3: true}} {
+		rig := flowtest.StartWith(t, options)
+		for _, signing := range []string{autoSigning, documentedSigning, mautic3Signing} {
+			a := rig.Open(Provider(), "adaptix", flows.Settings{"signing": signing})
+			c := a.MustLogin()
+			flowtest.Want(t, "expiry", c.Expiry, flows.Expiry{Never: true})
+			flowtest.Want(t, "user", c.Identity.User, "demo")
+			_, err := a.Call(c, flows.Get(a.Flow.Traits().API+"/contacts?start=0&search="))
+			flowtest.Want(t, signing+" accepted by "+server, err == nil, signing == autoSigning || signing == server)
+		}
+	}
+}
+
+func TestAutoFindsOutOnceTheServerAnswersAndRemembers(t *testing.T) {
+	rig := flowtest.StartWith(t, sandbox.Options{Mautic3: true})
+	rig.Answer("/users/self", flowtest.Respond(503, ""))
+	a := rig.Open(Provider(), "adaptix", nil)
+	c := a.MustLogin()
+	flowtest.Want(t, "memo after an outage", c.Memo, nil)
+
+	rig.Intercept(nil)
+	c, err := a.Check(c)
+	flowtest.Must(t, err)
+	flowtest.Want(t, "memo", c.Memo, map[string]string{"signing": "mautic3"})
+
+	restarted := rig.Open(Provider(), "adaptix", nil)
+	_, err = restarted.Check(c)
+	flowtest.Must(t, err)
+	flowtest.Want(t, "requests of a later check", len(restarted.Sent("")), 1)
+}
+
+func TestTheVerifierMayBeTypedIn(t *testing.T) {
+	c := flowtest.Start(t).Open(Provider(), "adaptix", flows.Settings{"redirect_uri": "oob"}).MustLogin()
+	flowtest.Want(t, "user", c.Identity.User, "demo")
+}
+
+func TestTheCallbackMayGoUnconfirmedButNotBeDenied(t *testing.T) {
+	rig := flowtest.Start(t)
+	for confirmed, check := range map[string]string{"true": "", "1": "", "false": "oauth_callback_confirmed", "0": "oauth_callback_confirmed"} {
+		rig.Edit("/request_token", func(body string) string { return body + "&oauth_callback_confirmed=" + confirmed })
+		_, err := rig.Open(Provider(), "adaptix", nil).Login(sandbox.Approve)
+		flowtest.WantCheck(t, err, check)
+	}
+}
+
+func TestASwitchedOffAPIIsNamedAndKeepsTheLogin(t *testing.T) {
+	rig := flowtest.Start(t)
+	rig.Answer("/users/self", apiDisabled)
+	a := rig.Open(Provider(), "adaptix", nil)
+	c := a.MustLogin()
+	flowtest.WantText(t, c.Identity.Notice, "API is switched off")
+	_, err := a.Check(c)
+	flowtest.WantError(t, err, flows.Failed, "API is switched off", "API Settings")
+
+	rig.Intercept(nil)
+	c, err = a.Check(c)
+	flowtest.Must(t, err)
+	flowtest.Want(t, "notice once it is on", c.Identity.Notice, "")
+}
+
+func TestA401MeansThatAccessWasWithdrawn(t *testing.T) {
+	rig := flowtest.Start(t)
+	a := rig.Open(Provider(), "adaptix", nil)
+	c := a.MustLogin()
+	rig.Withdraw("adaptix")
+	_, err := a.Check(c)
+	flowtest.WantError(t, err, flows.LoginNeeded, "access was withdrawn")
+}
+
+func TestAServerWithoutOAuth1PointsToOAuth2(t *testing.T) {
+	rig := flowtest.Start(t)
+	rig.Answer("/request_token", flowtest.Respond(404, "<html>Not found</html>"))
+	_, err := rig.Open(Provider(), "adaptix", nil).Login(sandbox.Approve)
+	flowtest.WantError(t, err, flows.Failed, "Mautic 4 removed OAuth 1", "oauth2")
+}

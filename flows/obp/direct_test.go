@@ -1,0 +1,42 @@
+package obp
+
+import (
+	"net/http"
+	"testing"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/flowtest"
+)
+
+var direct = flows.Settings{"method": "directlogin", "client_id": "k", "username": "u", "password": "p"}
+
+func TestAWrongPasswordIsSentOnceAndDefinitelyRefused(t *testing.T) {
+	rig := flowtest.Start(t)
+	_, err := rig.Open(Provider(), "obp-direct", flows.Settings{"password": "wrong"}).Login(nil)
+	flowtest.WantError(t, err, flows.LoginNeeded, "OBP-20004")
+	flowtest.Want(t, "tries", rig.Grants("obp", "password"), 1)
+}
+
+func TestWhatTheHeaderCannotCarryIsNeverSent(t *testing.T) {
+	for _, c := range []flows.Pair{{Name: "password", Value: "a,b"}, {Name: "password", Value: "a\n"}, {Name: "username", Value: `a"b`}} {
+		_, err := flowtest.TryOpen(t, Provider(), direct.With(flows.Settings{c.Name: c.Value}), flowtest.Env(nil))
+		flowtest.WantError(t, err, flows.Invalid, c.Name, "DirectLogin cannot send")
+	}
+}
+
+func TestOtherRepliesAreNotTakenForAWrongPassword(t *testing.T) {
+	for words, c := range map[string]struct {
+		reply http.HandlerFunc
+		kind  flows.Kind
+	}{
+		"cannot be reached": {nil, flows.Passing},
+		"busy or down":      {flowtest.Respond(502, ""), flows.Passing},
+		"web page":          {flowtest.Respond(200, "<html>Welcome</html>"), flows.Passing},
+		"404 Not Found":     {http.NotFound, flows.Failed},
+		"no DirectLogin":    {flowtest.Respond(201, "{}"), flows.Failed},
+		"line break":        {flowtest.Respond(201, `{"token":"a\nb"}`), flows.Failed},
+	} {
+		_, err := flowtest.Open(t, Provider(), direct, flowtest.Env(c.reply)).Login(nil)
+		flowtest.WantError(t, err, c.kind, words)
+	}
+}
