@@ -16,10 +16,13 @@ func (f *flow) Check(ctx context.Context, c flows.Credential) (flows.Credential,
 		return c, err
 	}
 	if c.IDToken != "" && s.userinfo != "" && f.settings["introspect_url"] == "" {
-		checked, err := f.userinfo(ctx, s, c)
+		user, err := f.env.AskObject(ctx, f, c, flows.Get(s.userinfo))
+		if err == nil {
+			return withUserinfo(c, user)
+		}
 		// A token meant for another audience is refused there, and may still be good.
-		if err == nil || s.introspect == "" || flows.KindOf(err) == flows.Passing {
-			return checked, err
+		if s.introspect == "" || flows.KindOf(err) == flows.Passing {
+			return c, err
 		}
 	}
 	if s.introspect == "" {
@@ -28,11 +31,7 @@ func (f *flow) Check(ctx context.Context, c flows.Credential) (flows.Credential,
 	return f.introspect(ctx, s, c)
 }
 
-func (f *flow) userinfo(ctx context.Context, s server, c flows.Credential) (flows.Credential, error) {
-	user, err := f.env.AskObject(ctx, f, c, flows.Get(s.userinfo))
-	if err != nil {
-		return c, err
-	}
+func withUserinfo(c flows.Credential, user flows.Object) (flows.Credential, error) {
 	if user.String("sub") != c.Memo[subjectMemo] {
 		return c, flows.FailedCheck("userinfo", "it is about another user than the ID token")
 	}
@@ -68,8 +67,12 @@ func (f *flow) Revoke(ctx context.Context, c flows.Credential) error {
 		if token.Value == "" {
 			continue
 		}
-		_, fields, err := f.endpoint(s, s.revoke, nil).post(ctx, url.Values{"token": {token.Value}, "token_type_hint": {token.Name}})
-		if err != nil && errorCode(fields) != "unsupported_token_type" {
+		reply, fields, err := f.endpoint(s, s.revoke, nil).post(ctx, url.Values{"token": {token.Value}, "token_type_hint": {token.Name}})
+		switch {
+		case errorCode(fields) == "unsupported_token_type":
+		case flows.KindOf(err) == flows.LoginNeeded: // no login would help
+			return flows.Failed.New(reply.Host+" would not revoke the tokens", "end the session on the provider's own site").Saying(reply.Complaint())
+		case err != nil:
 			return err
 		}
 	}

@@ -45,9 +45,15 @@ func deviceLogin(ctx context.Context, person flows.Person, device, token Endpoin
 			interval = max(interval+pollStep, problem.RetryAfter)
 		case strings.Contains(problem.Said, "access_denied"):
 			return flows.Credential{}, flows.Declined(url.Values{"error": {"access_denied"}})
+		case strings.Contains(problem.Said, "expired_token"):
+			return flows.Credential{}, codeExpired()
 		default:
 			return flows.Credential{}, err
 		}
 	}
-	return flows.Credential{}, flows.Failed.New("the code expired before it was confirmed", "log in again")
+	return flows.Credential{}, codeExpired()
+}
+
+func codeExpired() error {
+	return flows.Failed.New("the code expired before it was confirmed", "log in again")
 }

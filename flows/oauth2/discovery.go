@@ -93,8 +93,14 @@ func discover(ctx context.Context, env flows.Env, issuer string) (flows.Object, 
 	if err != nil || !reply.OK() {
 		return nil, flows.BadSetting("issuer", "has no discovery document", byHand).Saying(reply.StatusLine())
 	}
-	if named := document.String("issuer"); strings.TrimRight(named, "/") != issuer {
+	if named := document.String("issuer"); !sameIssuer(named, issuer) {
 		return nil, flows.BadSetting("issuer", "is not the issuer that its discovery document names", byHand).Saying(named)
 	}
 	return document, nil
+}
+
+// sameIssuer tidies the document's spelling as the setting was tidied: some servers name port 443.
+func sameIssuer(named, setting string) bool {
+	tidied, problem := flows.Field{Type: flows.BaseURL}.Clean(named)
+	return problem == nil && tidied == setting
 }

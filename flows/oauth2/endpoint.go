@@ -49,10 +49,10 @@ func (e Endpoint) Request(ctx context.Context, grant url.Values) (flows.Credenti
 			break
 		}
 	}
-	if lifetime := e.lifetime(c.Token, fields, reply); lifetime != 0 {
+	if lifetime, known := e.lifetime(c.Token, fields, reply); known {
 		c.Expiry.At = issued.Add(lifetime)
 	}
-	return c, c.Vet()
+	return c.Vetted()
 }
 
 // Refresh renews old. What the reply leaves out stays as it was (section 6).

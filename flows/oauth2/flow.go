@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"maps"
 	"net/url"
 	"slices"
@@ -156,8 +157,8 @@ func (f *flow) Refresh(ctx context.Context, old flows.Credential) (flows.Credent
 	switch identified, err := f.identify(ctx, s, c, ""); {
 	case err == nil:
 		return identified, nil
-	case flows.KindOf(err) == flows.Passing:
-		// The old refresh token is spent. Keep the new one; only the ID token goes unchecked and unused.
+	case flows.KindOf(err) == flows.Passing, errors.Is(err, errUntimely):
+		// The old refresh token is spent. Keep the new one; only the ID token goes unused.
 		c.IDToken = old.IDToken
 		return c, nil
 	default:

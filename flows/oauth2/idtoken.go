@@ -2,14 +2,11 @@ package oauth2
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"net/url"
-	"strings"
 	"time"
 
 	"github.com/coreos/go-oidc/v3/oidc"
-	"github.com/go-jose/go-jose/v4"
 
 	"github.com/tokentray/tokentray/flows"
 )
@@ -29,37 +26,38 @@ func (s server) vetIssuer(callback url.Values) error {
 	return nil
 }
 
+// errUntimely may be the fault of our own clock as well as of the ID token.
+var errUntimely = errors.New("it has expired or is not yet valid")
+
 // identify checks c's ID token and notes who it is about. Without an issuer there are no keys to
 // check the signature with; TLS to the token endpoint stands in (OpenID Connect Core, 3.1.3.7).
 func (f *flow) identify(ctx context.Context, s server, c flows.Credential, nonce string) (flows.Credential, error) {
 	const clockLeeway = 2 * time.Minute
-	keys := keySet{secret: f.client.Secret}
-	if s.keys != "" {
-		reply, err := f.env.Send(ctx, flows.Get(s.keys))
-		if err != nil {
-			return c, err
-		}
-		if !reply.OK() || json.Unmarshal([]byte(reply.Text()), &keys) != nil {
-			return c, flows.Passing.New("the issuer's signing keys cannot be read", "try again later").Saying(reply.StatusLine())
-		}
+	keys, err := f.keys(ctx, s)
+	if err != nil {
+		return c, err
 	}
 	token, err := oidc.NewVerifier(s.issuer, keys, &oidc.Config{
 		ClientID:                   f.client.ID,
 		SupportedSigningAlgs:       algorithms[string](),
 		SkipIssuerCheck:            s.issuer == "",
 		InsecureSkipSignatureCheck: s.keys == "",
-		Now:                        func() time.Time { return f.env.Now().Add(-clockLeeway) },
+		SkipExpiryCheck:            true, // it comes last, so that it never hides a graver fault
 	}).Verify(ctx, c.IDToken)
-	claims := flows.UnverifiedClaims(c.IDToken)
+	claims, now := flows.UnverifiedClaims(c.IDToken), f.env.Now()
 	switch {
 	case err != nil:
-		return c, flows.FailedCheck("ID token", "its signature, issuer, audience or time is wrong").Wrapping(err)
+		return c, flows.FailedCheck("ID token", "its signature, issuer or audience is wrong").Wrapping(err)
+	case token.Subject == "" || token.Expiry.IsZero():
+		return c, flows.FailedCheck("ID token", "it lacks sub or exp")
 	case nonce != "" && token.Nonce != nonce:
 		return c, flows.FailedCheck("ID token", "its nonce is not this login's")
 	case len(token.Audience) > 1 && claims.String("azp") != "" && claims.String("azp") != f.client.ID:
 		return c, flows.FailedCheck("ID token", "it was issued to another client")
 	case c.Memo[subjectMemo] != "" && c.Memo[subjectMemo] != token.Subject:
 		return c, flows.FailedCheck("ID token", "it is about another user than before")
+	case token.Expiry.Before(now.Add(-clockLeeway)), claims.Time("nbf").After(now.Add(clockLeeway)):
+		return c, flows.FailedCheck("ID token", "its time or this computer's clock is wrong").Wrapping(errUntimely)
 	}
 	if c.Identity.User == "" {
 		c.Identity.User = userIn(claims)
@@ -69,35 +67,4 @@ func (f *flow) identify(ctx context.Context, s server, c flows.Credential, nonce
 
 func userIn(claims flows.Object) string {
 	return claims.String("email", "preferred_username", "username", "name", "sub")
-}
-
-func algorithms[Name ~string]() []Name {
-	return []Name{"RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA", "HS256", "HS384", "HS512"}
-}
-
-// A keySet is an [oidc.KeySet] that has already been fetched. Its keys stay raw, so that one of a
-// kind we do not know does not spoil the rest.
-type keySet struct {
-	Keys   []json.RawMessage `json:"keys"`
-	secret string
-}
-
-func (k keySet) VerifySignature(_ context.Context, token string) ([]byte, error) {
-	signed, err := jose.ParseSignedCompact(token, algorithms[jose.SignatureAlgorithm]())
-	if err != nil {
-		return nil, err
-	}
-	if strings.HasPrefix(signed.Signatures[0].Header.Algorithm, "HS") && k.secret != "" {
-		return signed.Verify([]byte(k.secret))
-	}
-	for _, raw := range k.Keys {
-		var key jose.JSONWebKey
-		if key.UnmarshalJSON(raw) != nil || !key.IsPublic() {
-			continue
-		}
-		if payload, err := signed.Verify(key); err == nil {
-			return payload, nil
-		}
-	}
-	return nil, errors.New("none of the issuer's keys signed it")
 }

@@ -1,6 +1,7 @@
 package oauth2
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"net/http"
@@ -32,13 +33,14 @@ func errorCode(fields flows.Object) string {
 	return fields.String("error", "error.code", "error.type", "error.message", "errors.0.type")
 }
 
-// failure sorts a reply that reports one. Some servers report failures with status 200.
+// failure sorts a reply that reports one. Some servers report failures with status 200, and some
+// report success as error 0.
 func failure(reply flows.Reply, fields flows.Object, grant string) error {
 	if err := reply.Interference(); err != nil {
 		return err
 	}
 	code := errorCode(fields)
-	if reply.OK() && code == "" && len(fields.Child("error")) == 0 {
+	if reply.OK() && (code == "" || code == "0") && len(fields.Child("error")) == 0 {
 		return nil
 	}
 	var err *flows.Error
@@ -56,7 +58,7 @@ func failure(reply flows.Reply, fields flows.Object, grant string) error {
 	default:
 		err = flows.LoginNeeded.New(reply.Host+" refused the login", "check the account's settings, then log in again")
 	}
-	return err.Saying(reply.Complaint())
+	return err.Saying(cmp.Or(fields.Complaint(), reply.Complaint()))
 }
 
 // noToken names the fields that came and none of their values, one of which is likely the token.
@@ -80,10 +82,10 @@ func (e Endpoint) beside(name string) []string {
 	return []string{name}
 }
 
-// lifetime is zero when it is unknown, and negative for a token that is born expired.
-func (e Endpoint) lifetime(token string, fields flows.Object, reply flows.Reply) time.Duration {
+// lifetime is zero or less for a token that is born expired.
+func (e Endpoint) lifetime(token string, fields flows.Object, reply flows.Reply) (lifetime time.Duration, known bool) {
 	if stated := flows.Seconds(fields.String(e.beside("expires_in")...)); stated > 0 {
-		return stated
+		return stated, true
 	}
 	if exp := flows.UnverifiedClaims(token).Time("exp"); !exp.IsZero() {
 		// exp is on the server's clock. Date is too coarse to correct less than a minute.
@@ -91,10 +93,10 @@ func (e Endpoint) lifetime(token string, fields flows.Object, reply flows.Reply)
 		if skew := reply.Skew(); skew.Abs() > time.Minute {
 			now = now.Add(skew)
 		}
-		return min(exp.Sub(now), flows.Century)
+		return min(exp.Sub(now), flows.Century), true
 	}
 	if e.Lifetime != nil {
-		return e.Lifetime(fields)
+		lifetime = e.Lifetime(fields)
 	}
-	return 0
+	return lifetime, lifetime != 0
 }
