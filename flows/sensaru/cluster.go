@@ -11,6 +11,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/net/publicsuffix"
+
 	"github.com/tokentray/tokentray/flows"
 )
 
@@ -153,10 +155,13 @@ func sameDomain(seed, origin string) bool {
 	if err != nil || o.Scheme != s.Scheme {
 		return false
 	}
+	if _, err := netip.ParseAddr(s.Hostname()); err == nil || o.Hostname() == s.Hostname() {
+		return o.Hostname() == s.Hostname()
+	}
+	// Anyone can have a name under co.uk or herokuapp.com, so such a domain is nobody's own.
 	_, domain, _ := strings.Cut(s.Hostname(), ".")
-	_, notIP := netip.ParseAddr(s.Hostname())
-	return o.Hostname() == s.Hostname() ||
-		notIP != nil && strings.Contains(domain, ".") && strings.HasSuffix(o.Hostname(), "."+domain)
+	_, err = publicsuffix.EffectiveTLDPlusOne(domain)
+	return err == nil && strings.HasSuffix(o.Hostname(), "."+domain)
 }
 
 func shuffled(servers []string) []string {

@@ -8,6 +8,7 @@ import (
 	"encoding/base64"
 	"net/url"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tokentray/tokentray/flows"
@@ -49,6 +50,9 @@ func (f *flow) Login(ctx context.Context, person flows.Person) (flows.Credential
 			"sp": {f.principal.sp}, "sd": {f.principal.sd}, "bp": {f.principal.bp},
 		}),
 		Claims: func(params url.Values) error {
+			if len(params["state"]) != 1 {
+				return flows.NotThisLogin("state")
+			}
 			_, err := states.verify(params.Get("state"))
 			return err
 		},
@@ -69,11 +73,14 @@ func (f *flow) Login(ctx context.Context, person flows.Person) (flows.Credential
 	if err == nil {
 		err = f.vetTokens(c)
 	}
+	if err == nil {
+		c, err = f.Check(ctx, c)
+	}
 	if err != nil {
 		return flows.Credential{}, err
 	}
 	c.Identity.Place = f.settings["environment"] + f.principal.describe()
-	return f.Check(ctx, c)
+	return c, nil
 }
 
 func (f *flow) Refresh(ctx context.Context, old flows.Credential) (flows.Credential, error) {
@@ -132,11 +139,11 @@ func (p principal) normalized() principal {
 }
 
 func (p principal) describe() string {
-	var text string
+	var text strings.Builder
 	for _, part := range []flows.Pair{{Name: "provider", Value: p.sp}, {Name: "distributor", Value: p.sd}, {Name: "partner", Value: p.bp}} {
 		if part.Value != "0" {
-			text += ", " + part.Name + " " + part.Value
+			text.WriteString(", " + part.Name + " " + part.Value)
 		}
 	}
-	return text
+	return text.String()
 }
