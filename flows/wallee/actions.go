@@ -85,7 +85,12 @@ func (f flow) verifyPasted(in flows.Settings) (message, error) {
 	if _, after, ok := strings.Cut(query, "?"); ok {
 		query = after
 	}
-	params := flows.ParseCallback(query)
+	// The state is the tester's own and may hold spaces, so only in the hmac is a space a lost +.
+	params := url.Values{}
+	for _, p := range flows.ParseQuery(query) {
+		params.Add(p.Name, p.Value)
+	}
+	params["hmac"] = flows.ParseCallback(query)["hmac"]
 	k, err := redirectKind(params)
 	if err != nil {
 		return message{}, err

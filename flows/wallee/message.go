@@ -3,6 +3,7 @@ package wallee
 import (
 	"fmt"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -73,7 +74,7 @@ func (f flow) verifyRedirect(k kind, params url.Values) (message, error) {
 		}
 		m := message{kind: k, text: text, space: params.Get("space_id")}
 		origin := flows.Origin(params.Get("return_url"))
-		if origin != "" && (names[1] == "return_url" || origin == flows.Origin(f.settings["base_url"])) {
+		if origin != "" && (slices.Contains(names, "return_url") || origin == flows.Origin(f.settings["base_url"])) {
 			m.returnURL = params.Get("return_url")
 		}
 		return m, f.verifyAge(k, params.Get("timestamp"))

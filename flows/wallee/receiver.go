@@ -89,6 +89,9 @@ func (r *receiver) notification(body []byte) error {
 
 func (r *receiver) redirect(w http.ResponseWriter, req *http.Request) error {
 	params := flows.ParseCallback(req.URL.RawQuery)
+	if flows.Declined(params) != nil { // unsigned, but the login takes it only with its own state
+		return r.owner.FinishLogin(req.Context(), req.URL.RequestURI())
+	}
 	k, err := redirectKind(params)
 	if err != nil {
 		return err
