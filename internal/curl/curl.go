@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"unicode"
+	"unicode/utf8"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
@@ -34,21 +34,42 @@ func ParseShell(name string) (Shell, error) {
 // An option is a long option of curl. A switch has no value.
 type option struct{ name, value string }
 
+// longestCmdLine is what cmd takes of a command; it drops the rest without a word.
+const longestCmdLine = 8191
+
 // Command returns the command that sends signed, for pasting at the shell's prompt.
 func Command(signed accounts.Signed, shell Shell) (string, error) {
+	const byHand = "copy the headers, and have curl read the body from a file"
 	req := signed.Full()
-	if strings.ContainsRune(req.Body, 0) || shell == Cmd && strings.ContainsRune(req.Body, '\r') {
-		return "", flows.Invalid.New("the body has a character that this shell cannot pass on", "copy the headers, and have curl read the body from a file")
+	if !shell.carries(req.Body) {
+		return "", flows.Invalid.New("the body has a character that this shell cannot pass on", byHand)
 	}
 	options := optionsFor(req, signed.TLS)
 	switch shell {
 	case PowerShell:
 		return forPowerShell(options), nil
 	case Cmd:
-		return line("curl.exe", options, quoteCmd), nil
-	default:
-		return line("curl", options, quotePOSIX), nil
+		command := line("curl.exe", options, quoteCmd)
+		if utf8.RuneCountInString(command) > longestCmdLine {
+			return "", flows.Invalid.New("the command is longer than the 8,191 characters that cmd takes", "use PowerShell, or "+byHand)
+		}
+		return command, nil
 	}
+	return line("curl", options, quotePOSIX), nil
+}
+
+// carries reports whether body can get through the shell. No argument can hold a zero byte, the
+// Windows shells deal in text rather than bytes, and cmd drops carriage returns.
+func (s Shell) carries(body string) bool {
+	switch {
+	case strings.ContainsRune(body, 0):
+		return false
+	case s == Cmd:
+		return utf8.ValidString(body) && !strings.ContainsRune(body, '\r')
+	case s == PowerShell:
+		return utf8.ValidString(body)
+	}
+	return true
 }
 
 func optionsFor(req flows.Request, tls accounts.TLSFiles) []option {
@@ -73,7 +94,7 @@ func optionsFor(req flows.Request, tls accounts.TLSFiles) []option {
 			options = append(options, option{"header", h.Name + ": " + h.Value})
 		}
 	}
-	for _, o := range []option{{"data-raw", req.Body}, {"cacert", tls.CA}, {"cert", tls.Cert}, {"key", tls.Key}} {
+	for _, o := range []option{{"data-raw", req.Body}, {"cacert", tls.CA}, {"cert", escapeColons(tls.Cert)}, {"key", tls.Key}} {
 		if o.value != "" {
 			options = append(options, o)
 		}
@@ -81,87 +102,28 @@ func optionsFor(req flows.Request, tls accounts.TLSFiles) []option {
 	return options
 }
 
+// escapeColons keeps --cert from taking the rest of a path for a password. Curl knows a drive letter.
+func escapeColons(path string) string {
+	drive := min(len("C:"), len(path))
+	return path[:drive] + strings.ReplaceAll(path[drive:], ":", `\:`)
+}
+
+// line writes the options as a person would: the URL bare, and the commonest ones short.
 func line(program string, options []option, quote func(string) string) string {
 	words := []string{program}
 	for _, o := range options {
-		switch o.name {
-		case "url":
-		case "header":
-			words = append(words, "-H")
-		case "request":
-			words = append(words, "-X")
-		default:
+		switch {
+		case o.value == "":
 			words = append(words, "--"+o.name)
-		}
-		if o.name == "request" && strings.Trim(o.value, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == "" {
-			words = append(words, o.value)
-		} else if o.value != "" {
+		case o.name == "url":
 			words = append(words, quote(o.value))
+		case o.name == "header":
+			words = append(words, "-H", quote(o.value))
+		case o.name == "request" && strings.Trim(o.value, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == "":
+			words = append(words, "-X", o.value)
+		default:
+			words = append(words, "--"+o.name, quote(o.value))
 		}
 	}
 	return strings.Join(words, " ")
-}
-
-func quotePOSIX(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }
-
-// quotePowerShell doubles the curly single quotes too, which PowerShell takes for straight ones.
-func quotePowerShell(text string) string {
-	return "'" + strings.NewReplacer("'", "''", "‘", "‘‘", "’", "’’", "‚", "‚‚", "‛", "‛‛").Replace(text) + "'"
-}
-
-// forPowerShell has to get around a change in PowerShell 7.3: earlier versions mangle a program's
-// arguments that have double quotes, and the escaping that helps there is wrong afterwards. Such a
-// request is piped to curl as a configuration file, which all versions pass on unchanged.
-func forPowerShell(options []option) string {
-	if !slices.ContainsFunc(options, func(o option) bool { return strings.Contains(o.value, `"`) || strings.HasSuffix(o.value, `\`) }) {
-		return line("curl.exe", options, quotePowerShell)
-	}
-	escape := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`, "\t", `\t`)
-	lines := make([]string, len(options))
-	for i, o := range options {
-		if lines[i] = o.name; o.value != "" {
-			lines[i] += ` "` + escape.Replace(o.value) + `"`
-		}
-		lines[i] = quotePowerShell(lines[i])
-	}
-	command := strings.Join(lines, ", ") + " | curl.exe --config -"
-	if strings.ContainsFunc(command, func(r rune) bool { return r > unicode.MaxASCII }) { // Windows PowerShell pipes ASCII
-		command = "$OutputEncoding = [Text.UTF8Encoding]::new($false); " + command
-	}
-	return command
-}
-
-// quoteCmd quotes twice: for the C runtime that splits curl's command line, and then, with carets,
-// for cmd, which so never sees a quoted stretch of its own.
-func quoteCmd(text string) string {
-	var out strings.Builder
-	var previous rune
-	for _, c := range quoteWindows(text) {
-		switch {
-		case c == '\n':
-			out.WriteString("^\n")
-		case strings.ContainsRune(`"^&|<>()%!`, c), previous == '%', previous == '!':
-			// A % cannot be escaped, but a caret after it spoils the variable's name.
-			out.WriteByte('^')
-		}
-		out.WriteRune(c)
-		previous = c
-	}
-	return out.String()
-}
-
-// quoteWindows doubles the backslashes that come before a double quote, and no others.
-func quoteWindows(text string) string {
-	var out strings.Builder
-	backslashes := 0
-	for _, c := range text {
-		if c == '"' {
-			out.WriteString(strings.Repeat(`\`, backslashes+1))
-		}
-		if backslashes++; c != '\\' {
-			backslashes = 0
-		}
-		out.WriteRune(c)
-	}
-	return `"` + out.String() + strings.Repeat(`\`, backslashes) + `"`
 }

@@ -15,39 +15,60 @@ const (
 	// shownBefore and shownAfter are the characters shown around a difference.
 	shownBefore = 24
 	shownAfter  = 24
-	maxPasted   = 64 << 10
+	maxPasted   = 256 << 10
+	// convincing is the shortest match in the middle of a message that is not chance.
+	convincing = 4
+	// afterQuotation are the characters with which a message goes on after the text that it quotes.
+	afterQuotation = "\"'<,)} \r\n"
 )
 
 // Describe compares a signature's text with what was pasted, which may be a whole error message
 // that has the expected text in it. The result is for a monospace font.
 func Describe(signed flows.Explanation, pasted string) string {
-	ours := signed.Text
-	pasted = strings.NewReplacer(`\u0026`, "&", `\/`, "/", "&amp;", "&").Replace(strings.TrimSpace(pasted[:min(len(pasted), maxPasted)]))
-	passing := passingValues(signed)
-	var start, same, theirs int
-	for i := range pasted {
-		if a, b := common(ours, pasted[i:], passing); a > same {
-			start, same, theirs = i, a, i+b
-		}
+	ours, passing := signed.Text, passingValues(signed)
+	pasted = strings.TrimSpace(pasted[:min(len(pasted), maxPasted)])
+	same, rest := align(ours, pasted, passing)
+	// An error message in JSON or HTML has escapes of its own.
+	unescaped := strings.NewReplacer(`\u0026`, "&", `\/`, "/", "&amp;", "&").Replace(pasted)
+	if longer, after := align(ours, unescaped, passing); longer > same {
+		same, rest = longer, after
 	}
-	const convincing = 4 // a shorter match in the middle of a message is chance
-	if same < convincing && start > 0 {
-		same, theirs = common(ours, pasted, passing)
-	}
-	if next, _ := utf8.DecodeRuneInString(pasted[theirs:]); same == len(ours) && (theirs == len(pasted) || strings.ContainsRune("\"'<,} \n", next)) {
+	if same == len(ours) && (rest == "" || strings.IndexByte(afterQuotation, rest[0]) >= 0) {
 		return "The texts are the same, nonce and timestamp aside.\nSo the key differs, or the clock: check the secrets."
 	}
 	before := []rune(ours[:same])
-	lead := string(before[max(len(before)-shownBefore, 0):])
+	lead := visible(string(before[max(len(before)-shownBefore, 0):]))
 	return fmt.Sprintf("First difference at character %d:\nwe signed  %s\nserver     %s\n           %s^",
-		len(before)+1, lead+excerpt(ours[same:]), lead+excerpt(pasted[theirs:]), strings.Repeat(" ", utf8.RuneCountInString(lead)))
+		len(before)+1, lead+excerpt(ours[same:]), lead+excerpt(rest), strings.Repeat(" ", utf8.RuneCountInString(lead)))
+}
+
+// align finds the place in pasted that agrees longest with the start of ours. It returns how many
+// bytes of ours agree, and what follows them in pasted.
+func align(ours, pasted string, passing []string) (same int, rest string) {
+	same, end := common(ours, pasted, passing)
+	for start := range pasted {
+		if i, j := common(ours, pasted[start:], passing); i > same && i >= convincing {
+			same, end = i, start+j
+		}
+	}
+	return same, pasted[end:]
+}
+
+// visible keeps text on one line, a column to a character.
+func visible(text string) string {
+	return strings.Map(func(r rune) rune {
+		if plain.IsControl(r) {
+			return '·'
+		}
+		return r
+	}, text)
 }
 
 func excerpt(rest string) string {
 	if rest == "" {
 		return " (ends here)"
 	}
-	return plain.Clip(strings.ReplaceAll(plain.Block(rest), "\n", " "), shownAfter)
+	return visible(plain.Clip(rest, shownAfter))
 }
 
 // passingValues are those that differ from one signature to the next, and so explain nothing.

@@ -3,7 +3,6 @@ package wording
 
 import (
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/tokentray/tokentray/flows"
@@ -58,7 +57,11 @@ func Expiry(e flows.Expiry, now time.Time) string {
 // Who names the user and the place of a login, or as much as is known.
 func Who(identity flows.Identity) string {
 	const longest = 200
-	return plain.Clip(plain.Line(strings.Trim(identity.User+", "+identity.Place, ", ")), longest)
+	user, place := plain.Line(identity.User), plain.Line(identity.Place)
+	if user == "" || place == "" {
+		return plain.Clip(user+place, longest)
+	}
+	return plain.Clip(user+", "+place, longest)
 }
 
 // Count puts a number before a noun whose plural ends in s.
