@@ -1,14 +1,11 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/catalog"
 	"github.com/tokentray/tokentray/flows/loopback"
@@ -33,7 +30,7 @@ func (c *cli) providerCommands() []*cobra.Command {
 		if len(commands) > 0 {
 			parent := &cobra.Command{
 				Use: provider.Name, Short: "Tools for " + provider.Title + ": " + strings.Join(names, ", "), Args: cobra.NoArgs,
-				RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
+				RunE: printHelp,
 			}
 			parent.AddCommand(commands...)
 			parents = append(parents, parent)
@@ -71,7 +68,7 @@ func (c *cli) action(provider flows.Provider, action flows.Action) *cobra.Comman
 	})
 	for _, input := range action.Inputs {
 		flag := strings.ReplaceAll(input.Key, "_", "-")
-		f.values[input.Key] = command.Flags().String(flag, "", strings.TrimSpace(input.Label+". "+input.Help+" "+strings.Join(input.Choices, ", ")))
+		f.values[input.Key] = command.Flags().String(flag, "", inputUsage(input))
 		if input.Type == flows.Document {
 			f.file[input.Key] = command.Flags().String(flag+"-file", "", "read --"+flag+" from `PATH`; - is stdin")
 		}
@@ -85,16 +82,26 @@ func (c *cli) action(provider flows.Provider, action flows.Action) *cobra.Comman
 	return command
 }
 
-func (f *actionFlags) inputs(args []string) (flows.Settings, error) {
-	inputs := flows.Settings{}
+func inputUsage(input flows.Field) string {
+	usage := input.Label + ": " + input.Help
+	if input.Type == flows.Choice {
+		usage += " One of: " + choices(input) + "."
+	}
+	if input.When.Key != "" {
+		usage += " Only when " + input.When.String() + "."
+	}
+	return usage
+}
+
+// inputs gives the arguments, in order, to those inputs that may be arguments and had no flag.
+func (c *cli) inputs(f *actionFlags, args []string) (inputs flows.Settings, err error) {
+	inputs = flows.Settings{}
 	for _, input := range f.action.Inputs {
 		inputs[input.Key] = *f.values[input.Key]
 		if path := f.file[input.Key]; path != nil && *path != "" {
-			data, err := readInput(*path, loopback.MaxBody)
-			if err != nil {
+			if inputs[input.Key], err = c.readInput(*path, loopback.MaxBody); err != nil {
 				return nil, err
 			}
-			inputs[input.Key] = string(data)
 		}
 	}
 	for _, key := range f.action.Args {
@@ -102,11 +109,14 @@ func (f *actionFlags) inputs(args []string) (flows.Settings, error) {
 			inputs[key], args = args[0], args[1:]
 		}
 	}
+	if len(args) > 0 {
+		return nil, flows.Invalid.New("something is given both as an argument and as a flag", "leave one of them out")
+	}
 	return inputs, nil
 }
 
 func (c *cli) act(name string, f *actionFlags, args []string) error {
-	inputs, err := f.inputs(args)
+	inputs, err := c.inputs(f, args)
 	if err == nil && f.action.Confirm != "" {
 		err = c.confirm(f.action.Confirm, f.yes)
 	}
@@ -123,31 +133,4 @@ func (c *cli) act(name string, f *actionFlags, args []string) error {
 	}
 	_, err = fmt.Println(plain.Block(outcome.Text))
 	return err
-}
-
-func (c *cli) listen(provider flows.Provider) *cobra.Command {
-	var port string
-	command := c.forAccount("listen NAME", "Receive "+provider.Title+"'s requests on loopback until interrupted", func(name string, _ []string) error {
-		if err := c.mustBe(provider, name); err != nil {
-			return err
-		}
-		defer c.m.Subscribe(logEvent)()
-		err := c.m.Receive(c.ctx, name, port, func(url string) { say("Listening. Point a tunnel at:\n%s", url) })
-		return cmp.Or(err, c.m.Close())
-	})
-	command.Flags().StringVar(&port, "port", "", "listen on this `PORT` instead of the account's receiver_port; 0 picks a free one")
-	return command
-}
-
-// logEvent is the output of the commands that stay.
-func logEvent(event accounts.Event) {
-	if event.Kind != accounts.Progress && event.Kind != accounts.Failure && event.Kind != accounts.Received {
-		return
-	}
-	fmt.Println(event.At.Format(time.DateTime), event.Account+":", event.Title)
-	if event.Kind == accounts.Received {
-		for line := range strings.Lines(event.Detail) {
-			fmt.Println("    " + strings.TrimSuffix(line, "\n"))
-		}
-	}
 }

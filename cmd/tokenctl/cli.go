@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokentray/tokentray/accounts"
-	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/plain"
 	"github.com/tokentray/tokentray/internal/version"
 )
@@ -21,7 +20,8 @@ type cli struct {
 	options func() (accounts.Options, error)
 	verbose bool
 
-	m       *accounts.Manager // nil until a command has begun
+	begun   bool              // cobra has accepted the command line
+	m       *accounts.Manager // nil for the commands that stand alone
 	subject string            // the account that messages are about
 }
 
@@ -36,7 +36,7 @@ func (c *cli) root() *cobra.Command {
 		Version:           version.Number,
 		SilenceErrors:     true,
 		SilenceUsage:      true,
-		PersistentPreRunE: func(*cobra.Command, []string) error { return c.begin() },
+		PersistentPreRunE: c.begin,
 	}
 	root.PersistentFlags().BoolVarP(&c.verbose, "verbose", "v", false, "show the HTTP exchanges on stderr, secrets removed")
 	group := func(title string, commands ...*cobra.Command) {
@@ -48,21 +48,53 @@ func (c *cli) root() *cobra.Command {
 	}
 	group("Credentials", c.token(), c.header(), c.curl(), c.call())
 	group("Logins", c.login(), c.refresh(), c.check(), c.logout(), c.watch())
-	group("Accounts", c.providers(), c.add(), c.set(), c.list(), c.show(), c.remove(), c.importFile(), c.export(), c.reset())
+	group("Accounts", c.standalone(c.providers()), c.add(), c.set(), c.list(), c.show(), c.remove(), c.importFile(), c.export(), c.reset())
 	group("Providers' own", c.providerCommands()...)
-	root.AddCommand(c.demo(), &cobra.Command{
-		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
-		Run: func(*cobra.Command, []string) { fmt.Println("tokenctl", version.Number) },
-	})
+	root.AddCommand(c.standalone(c.demo()), c.standalone(printVersion()))
+	c.adoptBuiltins(root)
 	return root
 }
 
-func (c *cli) begin() error {
+func (c *cli) begin(*cobra.Command, []string) error {
 	options, err := c.options()
-	c.m = accounts.New(options)
+	c.begun, c.m = true, accounts.New(options)
 	c.m.Subscribe(c.relay)
 	return err
 }
+
+// standalone marks a command that has no use for the accounts, and so works without a home folder.
+func (c *cli) standalone(command *cobra.Command) *cobra.Command {
+	command.PersistentPreRun = func(*cobra.Command, []string) { c.begun = true }
+	return command
+}
+
+func printVersion() *cobra.Command {
+	return &cobra.Command{
+		Use: "version", Short: "Print the version", Args: asUsed, ValidArgsFunction: cobra.NoFileCompletions,
+		Run: func(*cobra.Command, []string) { fmt.Println("tokenctl", version.Number) },
+	}
+}
+
+// adoptBuiltins makes cobra's own commands refuse a word they do not know. Left alone they exit 0,
+// and "completion bsh > FILE" would fill the file with help.
+func (c *cli) adoptBuiltins(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, command := range root.Commands() {
+		switch command.Name() {
+		case "help":
+			c.standalone(command).Args = func(_ *cobra.Command, topic []string) error {
+				_, _, err := root.Find(topic)
+				return err
+			}
+		case "completion":
+			c.standalone(command).RunE = printHelp
+		}
+	}
+}
+
+// printHelp is what a command with subcommands runs. Cobra checks arguments only if there is something to run.
+func printHelp(command *cobra.Command, _ []string) error { return command.Help() }
 
 // relay passes on the events that the person at the terminal should see at once.
 func (c *cli) relay(event accounts.Event) {
@@ -81,7 +113,7 @@ func (c *cli) forAccount(use, short string, run func(name string, args []string)
 		Use: use, Short: short, Args: asUsed, ValidArgsFunction: c.completeName,
 		RunE: func(_ *cobra.Command, args []string) error {
 			c.subject = args[0]
-			if _, err := os.Stat(c.m.SettingsPath(args[0])); err == nil {
+			if c.exists(args[0]) { // else run says so, and nobody is asked for a passphrase first
 				if err := c.unlock(c.m.Unlock); err != nil {
 					return err
 				}
@@ -89,6 +121,11 @@ func (c *cli) forAccount(use, short string, run func(name string, args []string)
 			return run(args[0], args[1:])
 		},
 	}
+}
+
+func (c *cli) exists(name string) bool {
+	_, err := os.Stat(c.m.SettingsPath(name))
+	return err == nil
 }
 
 // asUsed checks the number of arguments against the usage line, and never repeats one: it may be a secret.
@@ -101,45 +138,4 @@ func asUsed(command *cobra.Command, args []string) error {
 		return errors.New("there are too many arguments")
 	}
 	return nil
-}
-
-func (c *cli) completeName(command *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	if len(args) > 0 && !strings.HasSuffix(command.Use, "[NAME]...") {
-		return nil, cobra.ShellCompDirectiveNoFileComp
-	}
-	names, _ := c.m.Names() // a completion has nobody to complain to
-	return names, cobra.ShellCompDirectiveNoFileComp
-}
-
-// exit reports err and returns the exit code.
-func (c *cli) exit(command *cobra.Command, err error) int {
-	if err == nil {
-		return 0
-	}
-	if c.m == nil { // cobra turned the command line down
-		say("tokenctl: %v\nSee: %s --help", strings.TrimSpace(err.Error()), command.CommandPath())
-		return 2
-	}
-	problems, ok := errors.AsType[flows.Problems](err)
-	if !ok {
-		problems = flows.Problems{flows.AsError(err)}
-	}
-	for _, problem := range problems {
-		c.tell(problem.Error() + c.hint(command, problem))
-		if c.verbose && problem.Detail != "" {
-			say("%s", strings.TrimSpace(problem.Detail))
-		}
-	}
-	return map[flows.Kind]int{flows.Failed: 1, flows.Invalid: 2, flows.LoginNeeded: 3, flows.Passing: 4}[problems[0].Kind]
-}
-
-// hint adds the command for a next step that the window has a button for.
-func (c *cli) hint(command *cobra.Command, problem *flows.Error) string {
-	switch {
-	case problem.Kind == flows.LoginNeeded && c.subject != "" && command.Name() != "login":
-		return ": tokenctl login " + c.subject
-	case strings.HasSuffix(problem.Cause, " is missing") && strings.HasPrefix(problem.Next, "enter it") && !strings.Contains(problem.Next, ","):
-		return fmt.Sprintf(": %[1]s=VALUE, --env %[1]s=VARIABLE or --file %[1]s=PATH", problem.Field)
-	}
-	return ""
 }

@@ -18,6 +18,7 @@ import (
 func (c *cli) demo() *cobra.Command {
 	return &cobra.Command{
 		Use: "demo", Short: "Walk through a login with each vendor, against local stand-ins", Args: asUsed,
+		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(*cobra.Command, []string) (err error) {
 			d, err := demo.Start(c.ctx, nil)
 			if err != nil {
@@ -47,7 +48,7 @@ func walk(ctx context.Context, d *demo.Demo, played sandbox.Account) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("\n%s: %s\n  $ tokenctl login %s\n    signed in (%s); %s\n",
+	fmt.Printf("\n%s: %s\n  $ tokenctl login %s\n    signed in: %s; %s\n",
 		account.Provider.Title, account.Label, name, wording.Who(account.Identity), wording.Expiry(account.Expiry, m.Now()))
 	if err := prove(ctx, m, played); err != nil || !account.Renews {
 		return err
@@ -65,7 +66,7 @@ func prove(ctx context.Context, m *accounts.Manager, played sandbox.Account) err
 	if err != nil {
 		return err
 	}
-	fmt.Printf("  $ tokenctl call %s %s\n", played.Name, played.Probe)
+	fmt.Printf("  $ tokenctl call %s '%s'\n", played.Name, played.Probe)
 	for _, header := range call.Header {
 		fmt.Println("    >", plain.Clip(header.Name+": "+header.Value, width))
 	}

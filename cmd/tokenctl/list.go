@@ -55,6 +55,7 @@ func (c *cli) list() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use: "list", Short: "List the accounts with their status", Args: asUsed,
+		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(*cobra.Command, []string) error {
 			if err := c.unlock(c.m.Load); err != nil {
 				return err

@@ -42,18 +42,10 @@ func newProviderListing(p flows.Provider) providerListing {
 	return l
 }
 
-func providerNames() []cobra.Completion {
-	var names []cobra.Completion
-	for _, p := range catalog.All() {
-		names = append(names, cobra.CompletionWithDesc(p.Name, p.Title))
-	}
-	return names
-}
-
 func (c *cli) providers() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
-		Use: "providers [PROVIDER]", Short: "List the providers, or one provider's settings", Args: asUsed, ValidArgs: providerNames(),
+		Use: "providers [PROVIDER]", Short: "List the providers, or one provider's settings", Args: asUsed, ValidArgsFunction: completeProvider,
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return printProviders(asJSON)
@@ -67,7 +59,7 @@ func (c *cli) providers() *cobra.Command {
 			}
 			fmt.Printf("%s: %s\n", provider.Title, provider.Summary)
 			for _, f := range provider.Fields {
-				fmt.Printf("\n%s\n    %s. %s\n", strings.TrimSpace(f.Key+"  "+qualities(f)), f.Label, f.Help)
+				fmt.Printf("\n%s\n    %s: %s\n", strings.TrimSpace(f.Key+"  "+qualities(f)), f.Label, f.Help)
 			}
 			return nil
 		},
@@ -100,8 +92,13 @@ func qualities(f flows.Field) string {
 	add(f.Type.IsSecret(), "secret")
 	add(f.Type.IsList(), "list")
 	add(f.Type == flows.Switch, "true or false")
-	add(f.Type == flows.Choice, strings.Replace(strings.Join(f.Choices, ", "), ",", " (default),", 1))
+	add(f.Type == flows.Choice, choices(f))
 	add(f.Default != "", "default "+f.Default)
 	add(f.When.Key != "", "when "+f.When.String())
 	return strings.Join(parts, "; ")
+}
+
+// choices marks the first as the default.
+func choices(f flows.Field) string {
+	return strings.Replace(strings.Join(f.Choices, ", "), ",", " (default),", 1)
 }

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"cmp"
+	"net/http"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,8 +17,8 @@ const maxBodyFile = 64 << 20
 
 // requestFlags describe a request the way curl's do.
 type requestFlags struct {
-	method, json       string
-	headers, data, raw []string
+	method                   string
+	headers, data, raw, json []string
 }
 
 func (f *requestFlags) addTo(command *cobra.Command) {
@@ -24,13 +27,11 @@ func (f *requestFlags) addTo(command *cobra.Command) {
 	flags.StringArrayVarP(&f.headers, "header", "H", nil, "a header, as `'Name: value'`")
 	flags.StringArrayVarP(&f.data, "data", "d", nil, "a `FORM` body; @FILE reads it, @- from stdin")
 	flags.StringArrayVar(&f.raw, "data-raw", nil, "a `BODY` in which @ means nothing")
-	flags.StringVar(&f.json, "json", "", "a JSON `BODY`; @FILE reads it, @- from stdin")
-	command.MarkFlagsMutuallyExclusive("data", "data-raw", "json")
+	flags.StringArrayVar(&f.json, "json", nil, "a JSON `BODY`; @FILE reads it, @- from stdin")
 }
 
-// request takes the URL, if there is one, from args.
-func (f *requestFlags) request(args []string) (flows.Request, error) {
-	req := flows.Request{Method: f.method, URL: strings.Join(args, "")}
+func (c *cli) request(address string, f requestFlags) (req flows.Request, err error) {
+	req = flows.Request{Method: f.method, URL: address}
 	for _, line := range f.headers {
 		header, err := flows.ParseHeader(line)
 		if err != nil {
@@ -38,44 +39,50 @@ func (f *requestFlags) request(args []string) (flows.Request, error) {
 		}
 		req.Header = append(req.Header, header)
 	}
-	if f.json != "" {
-		body, err := inline(f.json)
-		return req.WithJSON(body), err
+	switch parts := len(f.data) + len(f.raw) + len(f.json); parts {
+	case 0:
+		return req, nil
+	case len(f.raw):
+		req.Body = strings.Join(f.raw, "&")
+	case len(f.data): // curl drops the line ends of a file, and we must sign what it would send
+		req.Body, err = c.joinBody(f.data, "&", strings.NewReplacer("\r", "", "\n", ""))
+	case len(f.json):
+		req.Body, err = c.joinBody(f.json, "", strings.NewReplacer())
+		req = req.WithJSON(req.Body)
+	default:
+		return req, flows.Invalid.New("the body is given in more than one way", "use one of -d, --data-raw and --json")
 	}
-	parts := f.raw
-	for _, data := range f.data {
-		part, err := inline(data)
-		if err != nil {
-			return req, err
-		}
-		if strings.HasPrefix(data, "@") { // curl drops these from a file, and we must sign what it sends
-			part = strings.NewReplacer("\r", "", "\n", "").Replace(part)
-		}
-		parts = append(parts, part)
-	}
-	if req.Body = strings.Join(parts, "&"); len(parts) > 0 && req.Method == "" {
-		req.Method = "POST" // for an empty body too
-	}
-	return req, nil
+	req.Method = cmp.Or(req.Method, http.MethodPost) // for an empty body too
+	return req, err
 }
 
-func inline(value string) (string, error) {
-	if path, isFile := strings.CutPrefix(value, "@"); isFile {
-		data, err := readInput(path, maxBodyFile)
-		return string(data), err
+// joinBody takes a part that starts with @ from a file, and passes it through inFiles.
+func (c *cli) joinBody(given []string, separator string, inFiles *strings.Replacer) (string, error) {
+	parts := slices.Clone(given)
+	for i, part := range parts {
+		if path, isFile := strings.CutPrefix(part, "@"); isFile {
+			content, err := c.readInput(path, maxBodyFile)
+			if err != nil {
+				return "", err
+			}
+			parts[i] = inFiles.Replace(content)
+		}
 	}
-	return value, nil
+	return strings.Join(parts, separator), nil
 }
 
 // readInput returns the bytes of a file, or of stdin for "-".
-func readInput(path string, limit int64) (data []byte, err error) {
-	if path == "-" {
-		data, err = textfile.ReadAll(os.Stdin, limit)
-	} else {
-		data, err = textfile.ReadBytes(path, limit)
-	}
-	if err != nil {
-		return nil, flows.Invalid.New("a file cannot be read", "check its path and size").Wrapping(err)
-	}
-	return data, nil
+func (c *cli) readInput(path string, limit int64) (string, error) {
+	return c.await(func() (_ string, err error) {
+		var data []byte
+		if path == "-" {
+			data, err = textfile.ReadAll(os.Stdin, limit)
+		} else {
+			data, err = textfile.ReadBytes(path, limit)
+		}
+		if err != nil {
+			return "", flows.Invalid.New("a file cannot be read", "check its path and size").Wrapping(err)
+		}
+		return string(data), nil
+	})
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"slices"
 	"strings"
 	"time"
@@ -16,7 +15,7 @@ import (
 type showing struct {
 	listing
 	IssuedAt time.Time                         `json:"issued_at,omitzero"`
-	Settings map[string]json.RawMessage        `json:"settings"` // strings, and arrays of them for lists
+	Settings map[string]any                    `json:"settings"` // strings, and arrays of them for lists
 	Tokens   map[accounts.TokenKind]shownToken `json:"tokens"`
 }
 
@@ -57,13 +56,13 @@ func shownValue(token accounts.Token, reveal bool) string {
 func newShowing(in accounts.Inspection, settings flows.Settings, reveal bool) showing {
 	s := showing{
 		listing: newListing(in.Account), IssuedAt: in.IssuedAt.UTC().Truncate(time.Second),
-		Settings: map[string]json.RawMessage{}, Tokens: map[accounts.TokenKind]shownToken{},
+		Settings: map[string]any{}, Tokens: map[accounts.TokenKind]shownToken{},
 	}
-	for _, f := range in.Provider.Fields { // strings always encode
+	for _, f := range in.Provider.Fields {
 		if value := settings[f.Key]; value != "" && f.Type.IsList() {
-			s.Settings[f.Key], _ = json.Marshal(settings.List(f.Key))
+			s.Settings[f.Key] = settings.List(f.Key)
 		} else if value != "" {
-			s.Settings[f.Key], _ = json.Marshal(value)
+			s.Settings[f.Key] = value
 		}
 	}
 	for _, token := range in.Tokens {

@@ -1,12 +1,7 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
-	"net/http"
-	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,7 +10,6 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/curl"
 	"github.com/tokentray/tokentray/internal/difference"
-	"github.com/tokentray/tokentray/internal/plain"
 )
 
 // signFlags are those of the commands that sign a request.
@@ -28,7 +22,7 @@ type signFlags struct {
 // signing makes a command that takes a request.
 func (c *cli) signing(use, short string, flags *signFlags, run func(name string, req flows.Request) error) *cobra.Command {
 	command := c.forAccount(use, short, func(name string, args []string) error {
-		req, err := flags.request(args)
+		req, err := c.request(strings.Join(args, ""), flags.requestFlags)
 		if err != nil {
 			return err
 		}
@@ -41,15 +35,23 @@ func (c *cli) signing(use, short string, flags *signFlags, run func(name string,
 	return command
 }
 
+// comment says on stderr what there is to know about a signature, if it came to one.
 func (c *cli) comment(signed accounts.Signed, flags *signFlags) {
+	if signed.Header == nil {
+		return
+	}
 	c.tell(signed.Warning)
-	if flags.explain && signed.Header != nil {
+	if flags.explain {
 		if signed.Request.URL != "" {
 			say("Request: %s %s", signed.Request.Method, signed.Request.URL)
 		}
 		say("%s", strings.TrimSpace(signed.Explanation.String()))
 	}
-	if flags.expect != "" && signed.Explanation.Text != "" {
+	switch {
+	case flags.expect == "":
+	case signed.Explanation.Text == "":
+		c.tell("this account signs no text, so --expect has nothing to compare")
+	default:
 		say("%s", difference.Describe(signed.Explanation, flags.expect))
 	}
 }
@@ -97,43 +99,6 @@ func (c *cli) curl() *cobra.Command {
 	})
 	command.Flags().StringVar(&shellName, "shell", string(curl.POSIX), "quote for this `SHELL`: posix, powershell or cmd")
 	_ = command.RegisterFlagCompletionFunc("shell", // fails only for a flag that does not exist
-		cobra.FixedCompletions([]string{string(curl.POSIX), string(curl.PowerShell), string(curl.Cmd)}, cobra.ShellCompDirectiveNoFileComp))
+		cobra.FixedCompletions([]string{string(curl.POSIX), string(curl.PowerShell), string(curl.Cmd)}, whole))
 	return command
-}
-
-func (c *cli) call() *cobra.Command {
-	var flags signFlags
-	var include bool
-	command := c.signing("call NAME URL", "Send a signed request and print the reply's body", &flags, func(name string, req flows.Request) error {
-		call, err := c.m.Call(c.ctx, name, req)
-		c.comment(call.Signed, &flags)
-		if call.Reply.Status/100 == http.StatusMultipleChoices/100 {
-			c.tell(call.Reply.StatusLine() + ", which is not followed; -i shows where it points")
-		}
-		if call.Reply.Status == 0 {
-			return err
-		}
-		return cmp.Or(err, printReply(call.Reply, include))
-	})
-	command.Flags().BoolVarP(&include, "include", "i", false, "print the status and headers before the body")
-	return command
-}
-
-// printReply gives a pipe the very bytes, and a terminal something readable and harmless.
-func printReply(reply flows.Reply, withHeader bool) (err error) {
-	if withHeader {
-		fmt.Println(reply.StatusLine())
-		for _, name := range slices.Sorted(maps.Keys(reply.Header)) {
-			for _, value := range reply.Header[name] {
-				fmt.Println(plain.Line(name + ": " + value))
-			}
-		}
-		fmt.Println()
-	}
-	if isTerminal(os.Stdout) {
-		_, err = fmt.Println(plain.Block(reply.Formatted()))
-	} else {
-		_, err = os.Stdout.Write(reply.Body)
-	}
-	return err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/wording"
 )
 
 func (c *cli) token() *cobra.Command {
@@ -14,34 +15,42 @@ func (c *cli) token() *cobra.Command {
 	var idToken bool
 	var command *cobra.Command
 	command = c.forAccount("token NAME", "Print the token, renewed first if need be", func(name string, _ []string) error {
-		var credential flows.Credential
-		var err error
-		switch {
-		case minValid < 0:
-			return flows.Invalid.New("--min-valid is negative", "give a time such as 5m")
+		switch hasMinimum := command.Flags().Changed("min-valid"); {
+		case idToken && hasMinimum:
+			return flows.Invalid.New("--min-valid does not apply to an ID token", "leave one of the two flags out")
 		case idToken:
-			credential, err = c.m.IDToken(c.ctx, name)
-			credential.Token = credential.IDToken
-		case command.Flags().Changed("min-valid"):
-			if credential, err = c.m.TokenFor(c.ctx, name, minValid); err == nil && credential.Expiry.Passed(c.m.Now().Add(minValid)) {
-				c.tell(fmt.Sprintf("this token is new, but the provider's last only %v", credential.Lifetime().Round(time.Second)))
-			}
-		default:
-			credential, err = c.m.Token(c.ctx, name)
+			credential, err := c.m.IDToken(c.ctx, name)
+			return c.printToken(flows.Credential{Token: credential.IDToken}, err)
+		case hasMinimum:
+			return c.printToken(c.lastingToken(name, minValid))
 		}
-		switch {
-		case err != nil:
-			return err
-		case credential.Token == "":
-			return flows.Invalid.New("this account has no token, as each request is signed", "use: tokenctl header "+name+" URL")
-		case credential.TokenSecret != "":
-			c.tell("this token opens nothing without a signature; see: tokenctl header " + name + " URL")
-		}
-		_, err = fmt.Println(credential.Token)
-		return err
+		return c.printToken(c.m.Token(c.ctx, name))
 	})
 	command.Flags().DurationVar(&minValid, "min-valid", time.Minute, "renew unless it is good for this long; the default is capped at half its lifetime")
 	command.Flags().BoolVar(&idToken, "id-token", false, "print the OpenID Connect ID token instead")
-	command.MarkFlagsMutuallyExclusive("min-valid", "id-token")
 	return command
+}
+
+func (c *cli) lastingToken(name string, minValid time.Duration) (flows.Credential, error) {
+	if minValid < 0 {
+		return flows.Credential{}, flows.Invalid.New("--min-valid is negative", "give a time such as 5m")
+	}
+	credential, err := c.m.TokenFor(c.ctx, name, minValid)
+	if err == nil && credential.Expiry.Passed(c.m.Now().Add(minValid)) {
+		c.tell("even a new token lasts only " + wording.Span(credential.Lifetime()) + ", which is less than --min-valid")
+	}
+	return credential, err
+}
+
+func (c *cli) printToken(credential flows.Credential, err error) error {
+	switch {
+	case err != nil:
+		return err
+	case credential.Token == "":
+		return flows.Invalid.New("this account has no token, as each request is signed", "use: tokenctl header "+c.subject+" URL")
+	case credential.TokenSecret != "":
+		c.tell("this token opens nothing without a signature; see: tokenctl header " + c.subject + " URL")
+	}
+	_, err = fmt.Println(credential.Token)
+	return err
 }

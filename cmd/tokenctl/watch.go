@@ -14,6 +14,7 @@ const watchGC = 25
 func (c *cli) watch() *cobra.Command {
 	return &cobra.Command{
 		Use: "watch", Short: "Keep the logins alive without a desktop, until interrupted", Args: asUsed,
+		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(*cobra.Command, []string) error {
 			debug.SetGCPercent(watchGC)
 			if err := c.unlock(c.m.Load); err != nil {

@@ -2,66 +2,25 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"strings"
-	"text/tabwriter"
 
 	"golang.org/x/term"
 
 	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/internal/plain"
 )
 
 // passphraseTries is how often a person may mistype, as with sudo and ssh.
 const passphraseTries = 3
 
-// say writes a message on stderr. Nothing in it can steer the terminal.
-func say(format string, args ...any) {
-	fmt.Fprintln(os.Stderr, plain.Block(fmt.Sprintf(format, args...)))
-}
-
-// tell says one line about the account at hand.
-func (c *cli) tell(message string) {
-	if message != "" {
-		say("%s: %s", plain.Line(cmp.Or(c.subject, "tokenctl")), message)
-	}
-}
-
-func printJSON[T any](value T) error {
-	encoder := json.NewEncoder(os.Stdout)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(value)
-}
-
-func printTable(rows [][]string) error {
-	var aligned strings.Builder
-	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
-	for _, row := range rows {
-		for _, cell := range row {
-			fmt.Fprint(table, plain.Line(cell), "\t")
-		}
-		fmt.Fprintln(table)
-	}
-	err := table.Flush()
-	for line := range strings.Lines(aligned.String()) {
-		fmt.Println(strings.TrimRight(line, " \n"))
-	}
-	return err
-}
-
-func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
-
 // interactive reports whether there is a person to ask.
 func interactive() bool { return isTerminal(os.Stdin) && isTerminal(os.Stderr) }
 
-// await runs a read from stdin that Ctrl-C can abandon.
+// await runs a read that Ctrl-C can abandon.
 func (c *cli) await(read func() (string, error)) (string, error) {
 	var text string
 	done := make(chan error, 1)
@@ -92,32 +51,44 @@ func (c *cli) askSecret(question string) (string, error) {
 }
 
 func (c *cli) askNewPassphrase(question string) (string, error) {
-	first, err := c.askSecret(question)
-	if err != nil {
-		return "", err
+	for range passphraseTries {
+		first, err := c.askSecret(question)
+		if err != nil {
+			return "", err
+		}
+		if first == "" {
+			say("It cannot be empty.")
+			continue
+		}
+		if second, err := c.askSecret("Once more"); err != nil || second == first {
+			return second, err
+		}
+		say("The two differ.")
 	}
-	if second, err := c.askSecret("Once more"); err != nil {
-		return "", err
-	} else if first != second || first == "" {
-		return "", flows.Invalid.New("the two passphrases differ, or are empty", "try again")
-	}
-	return first, nil
+	return "", flows.Invalid.New("no passphrase was chosen", "try again")
 }
 
-// agrees takes anything but a yes, and an input that has ended, for a no.
-func (c *cli) agrees(question string) bool {
+// agrees takes anything but a yes, and an input that has ended, for a no. Only Ctrl-C is an error.
+func (c *cli) agrees(question string) (bool, error) {
 	fmt.Fprint(os.Stderr, question+" [y/N] ")
 	answer, err := c.await(func() (string, error) { return bufio.NewReader(os.Stdin).ReadString('\n') })
 	if err != nil || !isTerminal(os.Stdin) {
 		fmt.Fprintln(os.Stderr)
 	}
+	if errors.Is(err, context.Canceled) {
+		return false, err
+	}
 	answer = strings.ToLower(strings.TrimSpace(answer))
-	return answer == "y" || answer == "yes"
+	return answer == "y" || answer == "yes", nil
 }
 
-func (c *cli) confirm(question string, yes bool) error {
-	if yes || c.agrees(question) {
-		return nil
+// confirm asks before something that cannot be undone, unless --yes was passed.
+func (c *cli) confirm(question string, yes bool) (err error) {
+	if !yes {
+		yes, err = c.agrees(question)
+	}
+	if yes || err != nil {
+		return err
 	}
 	return flows.Invalid.New("nothing was done", "answer y, or pass --yes")
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +12,6 @@ import (
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/accounts/handover"
 	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/internal/atomicfile"
 	"github.com/tokentray/tokentray/internal/plain"
 	"github.com/tokentray/tokentray/internal/wording"
 )
@@ -65,16 +63,42 @@ func (c *cli) runImport(path string, f importFlags) error {
 	if f.dryRun {
 		return nil
 	}
-	if !f.AllowLocal && slices.ContainsFunc(previews, func(p accounts.Preview) bool { return len(p.Local) > 0 }) {
-		if f.AllowLocal = interactive() && c.agrees("Take the commands and paths shown above too?"); !f.AllowLocal {
-			say("The commands and paths shown above are left out; --allow-local takes them.")
-		}
+	if f.AllowLocal, err = c.allowsLocal(previews, f); err != nil {
+		return err
 	}
 	if err := c.unlock(func(ctx context.Context) error { return c.m.Import(ctx, bundle.Accounts, f.ImportOptions) }); err != nil {
 		return err
 	}
-	say("Imported. Fill in any missing secrets with tokenctl set NAME, then run tokenctl login NAME.")
+	sayImported(previews)
 	return nil
+}
+
+// allowsLocal asks about the commands and paths in the file, unless the import is bound to be refused.
+func (c *cli) allowsLocal(previews []accounts.Preview, f importFlags) (allowed bool, err error) {
+	local := slices.ContainsFunc(previews, func(p accounts.Preview) bool { return len(p.Local) > 0 })
+	refused := !f.Replace && slices.ContainsFunc(previews, func(p accounts.Preview) bool { return p.Effect == accounts.Replaced })
+	if f.AllowLocal || !local || refused {
+		return f.AllowLocal, nil
+	}
+	if interactive() {
+		allowed, err = c.agrees("Take the commands and paths shown above too?")
+	}
+	if !allowed && err == nil {
+		say("The commands and paths shown above are left out; --allow-local takes them.")
+	}
+	return allowed, err
+}
+
+func sayImported(previews []accounts.Preview) {
+	imported := slices.DeleteFunc(slices.Clone(previews), func(p accounts.Preview) bool { return p.Effect == accounts.Unchanged })
+	switch count := wording.Count(len(imported), "account"); {
+	case len(imported) == 0:
+		say("Nothing has changed.")
+	case slices.ContainsFunc(imported, func(p accounts.Preview) bool { return len(p.MissingSecrets) > 0 }):
+		say("Imported %s. Fill in the missing secrets with tokenctl set NAME, then run tokenctl login NAME.", count)
+	default:
+		say("Imported %s. Next: tokenctl login NAME", count)
+	}
 }
 
 func (c *cli) readBundle(path, environment string) (handover.Bundle, error) {
@@ -93,76 +117,4 @@ func printPreview(p accounts.Preview) {
 	for _, line := range wording.Preview(p) {
 		fmt.Printf("%11s%s\n", "", plain.Line(line))
 	}
-}
-
-func (c *cli) export() *cobra.Command {
-	var withSecrets bool
-	var output string
-	command := &cobra.Command{
-		Use: "export [NAME]...", Short: "Write accounts to one file for a colleague", Args: asUsed, ValidArgsFunction: c.completeName,
-		Long: "Write the named accounts, or all, as TOML without secrets. Tokens never travel.\n" +
-			"With --secrets the file is encrypted; its passphrase comes from " + exportPassphraseVariable + ", or is asked for.",
-		RunE: func(_ *cobra.Command, names []string) error {
-			definitions, err := c.definitions(names)
-			if err != nil {
-				return err
-			}
-			data := handover.Export(definitions)
-			if withSecrets {
-				if data, err = c.encrypted(definitions); err != nil {
-					return err
-				}
-			}
-			if cmp.Or(output, "-") == "-" {
-				_, err = os.Stdout.Write(data)
-				return err
-			}
-			if err := atomicfile.Write(output, data); err != nil {
-				return flows.Failed.New("the file cannot be written", "choose another place").Wrapping(err)
-			}
-			say("Wrote %s to %s.", wording.Count(len(definitions), "account"), output)
-			return nil
-		},
-	}
-	command.Flags().BoolVar(&withSecrets, "secrets", false, "include client secrets and passwords, encrypted with a passphrase")
-	command.Flags().StringVarP(&output, "output", "o", "", "write to `FILE` instead of stdout")
-	return command
-}
-
-func (c *cli) definitions(names []string) (definitions []accounts.Definition, err error) {
-	if len(names) == 0 {
-		if names, err = c.m.Names(); err != nil {
-			return nil, err
-		}
-	}
-	if len(names) == 0 {
-		return nil, flows.Invalid.New("there are no accounts to export", "add one first")
-	}
-	if err := c.unlock(c.m.Unlock); err != nil {
-		return nil, err
-	}
-	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
-		d, err := c.m.Exportable(c.ctx, name)
-		if err != nil {
-			c.subject = name
-			return nil, err
-		}
-		definitions = append(definitions, d)
-	}
-	return definitions, nil
-}
-
-func (c *cli) encrypted(definitions []accounts.Definition) (data []byte, err error) {
-	passphrase := os.Getenv(exportPassphraseVariable)
-	switch {
-	case passphrase != "":
-	case interactive():
-		passphrase, err = c.askNewPassphrase("A passphrase for the file")
-	default:
-		err = flows.Invalid.New("secrets are exported only under a passphrase", "set "+exportPassphraseVariable+", or run this in a terminal")
-	}
-	if err != nil {
-		return nil, err
-	}
-	return handover.ExportSecrets(definitions, passphrase)
 }

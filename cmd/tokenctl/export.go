@@ -1,0 +1,86 @@
+package main
+
+import (
+	"cmp"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/accounts/handover"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/wording"
+)
+
+func (c *cli) export() *cobra.Command {
+	var withSecrets bool
+	var output string
+	command := &cobra.Command{
+		Use: "export [NAME]...", Short: "Write accounts to one file for a colleague", Args: asUsed, ValidArgsFunction: c.completeNames,
+		Long: "Write the named accounts, or all, as TOML without secrets. Tokens never travel.\n" +
+			"With --secrets the file is encrypted; its passphrase comes from " + exportPassphraseVariable + ", or is asked for.",
+		RunE: func(_ *cobra.Command, names []string) error {
+			definitions, err := c.definitions(names)
+			if err != nil {
+				return err
+			}
+			data := handover.Export(definitions)
+			if withSecrets {
+				if data, err = c.encrypted(definitions); err != nil {
+					return err
+				}
+			}
+			if cmp.Or(output, "-") == "-" {
+				_, err = os.Stdout.Write(data)
+				return err
+			}
+			if err := os.WriteFile(output, data, 0o600); err != nil {
+				return flows.Failed.New("the file cannot be written", "choose another place").Wrapping(err)
+			}
+			say("Wrote %s to %s.", wording.Count(len(definitions), "account"), output)
+			return nil
+		},
+	}
+	command.Flags().BoolVar(&withSecrets, "secrets", false, "include client secrets and passwords, encrypted with a passphrase")
+	command.Flags().StringVarP(&output, "output", "o", "", "write to `FILE` instead of stdout")
+	return command
+}
+
+func (c *cli) definitions(names []string) (definitions []accounts.Definition, err error) {
+	if len(names) == 0 {
+		if names, err = c.m.Names(); err != nil {
+			return nil, err
+		}
+	}
+	if len(names) == 0 {
+		return nil, flows.Invalid.New("there are no accounts to export", "add one first")
+	}
+	if err := c.unlock(c.m.Unlock); err != nil {
+		return nil, err
+	}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
+		d, err := c.m.Exportable(c.ctx, name)
+		if err != nil {
+			c.subject = name
+			return nil, err
+		}
+		definitions = append(definitions, d)
+	}
+	return definitions, nil
+}
+
+func (c *cli) encrypted(definitions []accounts.Definition) (data []byte, err error) {
+	passphrase := os.Getenv(exportPassphraseVariable)
+	switch {
+	case passphrase != "":
+	case interactive():
+		passphrase, err = c.askNewPassphrase("A passphrase for the file")
+	default:
+		err = flows.Invalid.New("secrets are exported only under a passphrase", "set "+exportPassphraseVariable+", or run this in a terminal")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return handover.ExportSecrets(definitions, passphrase)
+}

@@ -1,0 +1,64 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"os"
+	"strings"
+	"text/tabwriter"
+
+	"golang.org/x/term"
+
+	"github.com/tokentray/tokentray/internal/plain"
+)
+
+// say writes a message on stderr. Nothing in it can steer the terminal.
+func say(format string, args ...any) {
+	fmt.Fprintln(os.Stderr, plain.Block(fmt.Sprintf(format, args...)))
+}
+
+// tell says one line about the account at hand.
+func (c *cli) tell(message string) {
+	if message != "" {
+		say("%s", plain.Line(cmp.Or(c.subject, "tokenctl")+": "+message))
+	}
+}
+
+// printJSON also escapes the control characters that JSON allows and a terminal would obey.
+func printJSON(value any) error {
+	var encoded, harmless strings.Builder
+	encoder := json.NewEncoder(&encoded)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(value); err != nil {
+		return err
+	}
+	for _, r := range encoded.String() {
+		if r != '\n' && plain.IsControl(r) {
+			fmt.Fprintf(&harmless, `\u%04x`, r)
+		} else {
+			harmless.WriteRune(r)
+		}
+	}
+	_, err := fmt.Print(harmless.String())
+	return err
+}
+
+func printTable(rows [][]string) error {
+	var aligned strings.Builder
+	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		for _, cell := range row {
+			fmt.Fprint(table, plain.Line(cell), "\t")
+		}
+		fmt.Fprintln(table)
+	}
+	err := table.Flush()
+	for line := range strings.Lines(aligned.String()) {
+		fmt.Println(strings.TrimRight(line, " \n"))
+	}
+	return err
+}
+
+func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }

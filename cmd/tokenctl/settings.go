@@ -1,0 +1,102 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/textfile"
+)
+
+// settingFlags are the ways to give a setting that keep it out of the shell's history and the process list.
+type settingFlags struct{ env, file []string }
+
+func (f *settingFlags) addTo(command *cobra.Command) {
+	command.Flags().StringArrayVar(&f.env, "env", nil, "take a setting from the environment, as `KEY=VARIABLE`")
+	command.Flags().StringArrayVar(&f.file, "file", nil, "take a setting from a file, as `KEY=PATH`; - is stdin")
+}
+
+// settings gathers what the arguments and the flags give.
+func (c *cli) settings(provider flows.Provider, args []string, f settingFlags) (flows.Settings, error) {
+	settings := flows.Settings{}
+	for _, source := range []struct {
+		pairs []string
+		read  func(string) (string, error)
+	}{
+		{args, func(value string) (string, error) { return value, nil }},
+		{f.env, fromEnvironment},
+		{f.file, c.fromFile},
+	} {
+		for _, pair := range source.pairs {
+			key, value, ok := strings.Cut(pair, "=")
+			if !ok || !couldBeKey(key) {
+				return nil, flows.Invalid.New("a setting does not start with KEY=", "write KEY=VALUE, in quotes if it has spaces")
+			}
+			value, err := source.read(value)
+			if err != nil {
+				return nil, err
+			}
+			if field, unknown := provider.Field(key); unknown == nil {
+				key, value = field.Key, anchored(field, value)
+			}
+			settings[key] = value
+		}
+	}
+	return settings, nil
+}
+
+// couldBeKey tells a mistyped key, which the error quotes, from a stray base64 secret, which ends in = too.
+func couldBeKey(text string) bool {
+	const longest = 21 // 16 bytes in base64 are 22 characters and ==
+	return text != "" && len(text) <= longest && !strings.ContainsAny(text, "+/")
+}
+
+func fromEnvironment(variable string) (string, error) {
+	if value := os.Getenv(variable); value != "" {
+		return value, nil
+	}
+	// The name is not repeated: after --env key=$VARIABLE it is the secret itself.
+	return "", flows.Invalid.New("a variable named by --env is empty or not exported", "export it, and give its name without the $")
+}
+
+func (c *cli) fromFile(path string) (string, error) {
+	data, err := c.readInput(path, 4*flows.MaxSetting) // room for UTF-16 and CRLF
+	return strings.TrimRight(textfile.Decode([]byte(data)), "\n"), err
+}
+
+// anchored makes a path mean the same from any folder.
+func anchored(field flows.Field, value string) string {
+	if full, err := filepath.Abs(value); err == nil && field.Type == flows.File && value != "" && value[0] != '~' {
+		return full
+	}
+	return value
+}
+
+// askSecrets has a person fill in those of the account's secrets that wanted picks, if all else is in order.
+func (c *cli) askSecrets(d accounts.Definition, wanted func(flows.Field) bool) (flows.Settings, error) {
+	answers := flows.Settings{}
+	d, problems := d.Clean()
+	if len(problems) > 0 || !interactive() {
+		return answers, nil
+	}
+	effective := d.Provider.Effective(d.Settings)
+	for _, f := range d.Provider.Fields {
+		typeable := f.Type == flows.Secret || f.Type == flows.Password // a private key has several lines
+		if !typeable || !f.When.Holds(effective) || effective[f.Key] != "" || !wanted(f) {
+			continue
+		}
+		question := f.Label
+		if !f.Required {
+			question += " (Enter for none)"
+		}
+		var err error
+		if answers[f.Key], err = c.askSecret(question); err != nil {
+			return nil, err
+		}
+	}
+	return answers.With(nil), nil
+}
