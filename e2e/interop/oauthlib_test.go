@@ -1,0 +1,140 @@
+//go:build e2e
+
+package interop
+
+import (
+	"crypto/x509"
+	"encoding/pem"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tokentray/tokentray/flows"
+)
+
+var signatureMethods = []string{"HMAC-SHA1", "HMAC-SHA256", "HMAC-SHA512", "RSA-SHA1", "RSA-SHA256", "PLAINTEXT"}
+
+// oauthlib is a running OAuth 1 server.
+type oauthlib struct{ origin, privateKey string }
+
+func TestOAuthlib(t *testing.T) {
+	t.Parallel()
+	key, keyPEM := newRSAKey(t)
+	public := pem.EncodeToMemory(&pem.Block{Type: "RSA PUBLIC KEY", Bytes: x509.MarshalPKCS1PublicKey(&key.PublicKey)})
+	s := oauthlib{serve(t, "/usr/bin/python3", "testdata/oauth1.py", string(public)), keyPEM}
+
+	for _, method := range signatureMethods {
+		t.Run("every kind of login with "+method, func(t *testing.T) { s.logins(t, method) })
+	}
+	t.Run("a wrong verifier or secret is refused", s.wrongProof)
+	t.Run("random requests", s.randomRequests)
+	t.Run("printed curl commands", s.curlCommands)
+}
+
+func (s oauthlib) add(p profile, name, method string, settings ...string) {
+	p.t.Helper()
+	p.run(slices.Concat([]string{
+		"add", name, "oauth1", "signature_method=" + method, "api_url=" + s.origin + "/api", "realm=photos",
+		"client_id=consumer", "client_secret=a secret: with +, % & é", "private_key=" + s.privateKey,
+	}, settings)...)
+}
+
+func (s oauthlib) addThreeLegged(p profile, name, method, redirect string) {
+	p.t.Helper()
+	s.add(p, name, method, "redirect_uri="+redirect, "realm=",
+		"request_token_url="+s.origin+"/request_token", "authorize_url="+s.origin+"/authorize", "access_token_url="+s.origin+"/access_token")
+}
+
+func (s oauthlib) signInIssued(p profile, name, method string) {
+	p.t.Helper()
+	s.add(p, name, method, "token=issued", "token_secret=the issued token's secret")
+	p.run("login", name)
+}
+
+func (s oauthlib) logins(t *testing.T, method string) {
+	p := newProfile(t)
+	s.addThreeLegged(p, "callback", method, "http://127.0.0.1:0/callback")
+	p.login("callback", 0, func(page string) string {
+		send(t, flows.Get(send(t, flows.Get(page)).Header.Get("Location")))
+		return ""
+	})
+	s.addThreeLegged(p, "oob", method, "oob")
+	p.login("oob", 0, func(page string) string {
+		return flows.ParseCallback(send(t, flows.Get(page)).Text()).Get("oauth_verifier")
+	})
+	s.add(p, "two-legged", method, "api_url="+s.origin+"/two-legged")
+	p.run("login", "two-legged")
+	s.signInIssued(p, "issued", method)
+
+	for _, name := range []string{"callback", "oob", "two-legged", "issued"} {
+		wantText(t, p.run("call", name, "/photos?size=x large", "-d", "title=caf%C3%A9+noir"), `"verified": "`+method+`"`)
+	}
+}
+
+func (s oauthlib) wrongProof(t *testing.T) {
+	p := newProfile(t)
+	s.addThreeLegged(p, "oob", "HMAC-SHA1", "oob")
+	wantText(t, p.login("oob", 1, func(string) string { return strings.Repeat("0", 30) }), "refused the login")
+	for _, method := range []string{"HMAC-SHA1", "PLAINTEXT"} {
+		name := strings.ToLower(method)
+		s.signInIssued(p, name, method)
+		p.run("set", name, "client_secret=wrong")
+		_, said := p.exits(1, "call", name, "/photos")
+		wantText(t, said, "401")
+	}
+}
+
+// randomRequests signs in this process, since a run of tokenctl for each would take minutes.
+func (s oauthlib) randomRequests(t *testing.T) {
+	const count = 1200
+	p := newProfile(t)
+	methods := signatureMethods[:len(signatureMethods)-1] // PLAINTEXT signs nothing of a request
+	for _, method := range methods {
+		s.signInIssued(p, strings.ToLower(method), method)
+	}
+	m, r := p.manager(), newNasty(1)
+	for i := range count {
+		name := strings.ToLower(methods[i%len(methods)])
+		sign := func(req flows.Request) flows.Request {
+			signed, err := m.Sign(t.Context(), name, req)
+			must(t, err)
+			return signed.Full()
+		}
+		typed := r.request()
+		if reply := send(t, sign(typed)); reply.Status != http.StatusOK {
+			t.Fatalf("request %d with %s: %s %s\n%q", i, name, reply.StatusLine(), reply.Text(), typed)
+		}
+		// The control has a signature of its own, so that it is not refused for its nonce.
+		if i%6 == 0 {
+			if changed := r.tamper(sign(typed)); send(t, changed).Status != http.StatusUnauthorized {
+				t.Fatalf("request %d was not refused after a change:\n%q", i, changed)
+			}
+		}
+	}
+}
+
+func (s oauthlib) curlCommands(t *testing.T) {
+	const count = 100
+	p, r := newProfile(t), newNasty(2)
+	s.signInIssued(p, "a", "HMAC-SHA256")
+	shell := func(line string) string {
+		out, err := command(t, "sh", "-c", line).Output()
+		if err != nil {
+			t.Fatalf("%s: %v", line, err)
+		}
+		return string(out)
+	}
+	var line string
+	for range count {
+		req := r.request()
+		args := []string{"curl", "a", req.URL, "-X", req.Method, "--data-raw", req.Body}
+		for _, h := range req.Header {
+			args = append(args, "-H", h.Name+": "+h.Value)
+		}
+		if line = p.run(args...); !strings.Contains(shell(line), "verified") {
+			t.Fatalf("refused: %s", line)
+		}
+	}
+	wantText(t, shell(line), "refused") // a signature serves once
+}

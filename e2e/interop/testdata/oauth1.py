@@ -1,0 +1,122 @@
+"""Runs an OAuth 1 server built on oauthlib on a free loopback port, and prints its address.
+
+The argument is the consumer's public RSA key. Every decision about a request is oauthlib's; this
+file only keeps the tokens.
+"""
+
+import json
+import sys
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from oauthlib import oauth1
+
+CONSUMER_SECRET = "a secret: with +, % & é"
+
+
+class Store(oauth1.RequestValidator):
+    enforce_ssl = False
+    client_key_length = request_token_length = access_token_length = (1, 64)
+    dummy_client = dummy_request_token = dummy_access_token = "nobody"
+
+    nonces = set()
+    request_tokens = {}
+    access_tokens = {"issued": "the issued token's secret"}
+
+    def validate_client_key(self, client_key, request):
+        return client_key == "consumer"
+
+    def get_client_secret(self, client_key, request):
+        return CONSUMER_SECRET
+
+    def get_rsa_key(self, client_key, request):
+        return sys.argv[1]
+
+    def validate_timestamp_and_nonce(self, client_key, timestamp, nonce, request, **tokens):
+        fresh = nonce not in self.nonces
+        self.nonces.add(nonce)
+        return fresh
+
+    def save_request_token(self, token, request):
+        self.request_tokens[token["oauth_token"]] = {"secret": token["oauth_token_secret"], "callback": request.redirect_uri}
+
+    def verify_request_token(self, token, request):
+        return token in self.request_tokens
+
+    def validate_request_token(self, client_key, token, request):
+        return token in self.request_tokens
+
+    def get_request_token_secret(self, client_key, token, request):
+        return self.request_tokens.get(token, {}).get("secret", "")
+
+    def get_redirect_uri(self, token, request):
+        return self.request_tokens[token]["callback"]
+
+    def invalidate_request_token(self, client_key, token, request):
+        del self.request_tokens[token]
+
+    def save_verifier(self, token, verifier, request):
+        self.request_tokens[token]["verifier"] = verifier["oauth_verifier"]
+
+    def validate_verifier(self, client_key, token, verifier, request):
+        return self.request_tokens.get(token, {}).get("verifier") == verifier
+
+    def save_access_token(self, token, request):
+        self.access_tokens[token["oauth_token"]] = token["oauth_token_secret"]
+
+    def validate_access_token(self, client_key, token, request):
+        return token in self.access_tokens
+
+    def get_access_token_secret(self, client_key, token, request):
+        return self.access_tokens.get(token, "")
+
+    # There are no realms here, and any callback will do.
+    get_default_realms = get_realms = lambda *args, **named: []
+    validate_requested_realms = validate_realms = validate_redirect_uri = lambda *args, **named: True
+
+
+store = Store()
+endpoints = oauth1.WebApplicationServer(store)
+
+
+class Handler(BaseHTTPRequestHandler):
+    def serve(self):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
+        target = self.requestline.split(" ")[1]  # self.path has lost any doubled leading slash
+        try:
+            headers, reply, status = self.decide("http://" + self.headers["Host"] + target, self.command, body, dict(self.headers))
+        except ValueError as unreadable:
+            headers, reply, status = {}, str(unreadable), 400
+        reply = (reply or "").encode()
+        self.send_response(status)
+        for name, value in {**headers, "Content-Length": len(reply)}.items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(reply)
+
+    def decide(self, *request):
+        path = self.path.partition("?")[0]
+        if path == "/request_token":
+            return endpoints.create_request_token_response(*request)
+        if path == "/authorize":
+            return endpoints.create_authorization_response(*request)
+        if path == "/access_token":
+            return endpoints.create_access_token_response(*request)
+        if path.startswith("/two-legged/"):
+            valid, seen = oauth1.SignatureOnlyEndpoint(store).validate_request(*request)
+        else:
+            valid, seen = endpoints.validate_protected_resource_request(*request)
+        if not valid:
+            return {}, "refused", 401
+        return {}, json.dumps({"verified": seen.signature_method}), 200
+
+    do_GET = do_POST = do_PUT = do_PATCH = do_DELETE = serve
+
+    def log_message(self, *args):
+        pass
+
+
+server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+threading.Thread(target=server.serve_forever, daemon=True).start()
+print(f"listening on http://127.0.0.1:{server.server_port}", flush=True)
+sys.stdin.read()  # ends with the test, even one that is killed
