@@ -1,53 +1,49 @@
 package ui
 
 import (
+	"image/color"
+	"slices"
+
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 )
 
 // The controls here are Fyne's with better manners at the keyboard: each scrolls into view when Tab
 // reaches it, and passes Escape on to the window.
 
-// escapes hands an Escape to the window, and reports whether key was one.
-func escapes(control fyne.CanvasObject, key *fyne.KeyEvent) bool {
-	surface := fyne.CurrentApp().Driver().CanvasForObject(control)
-	if key.Name != fyne.KeyEscape || surface == nil || surface.OnTypedKey() == nil {
-		return false
-	}
-	surface.OnTypedKey()(key)
-	return true
+// outlined draws a line around a control, in a colour that its state decides.
+type outlined struct {
+	fyne.WidgetRenderer
+	line  *canvas.Rectangle
+	color func() color.Color
 }
 
-func isEnter(key *fyne.KeyEvent) bool { return key.Name == fyne.KeyReturn || key.Name == fyne.KeyEnter }
-
-func scrollIntoView(target fyne.CanvasObject) {
-	if surface := fyne.CurrentApp().Driver().CanvasForObject(target); surface != nil {
-		locate(surface.Content(), target)
-	}
+func outline(inner fyne.WidgetRenderer, width float32, color func() color.Color) fyne.WidgetRenderer {
+	line := &canvas.Rectangle{StrokeWidth: width, StrokeColor: color(), CornerRadius: theme.InputRadiusSize()}
+	return outlined{inner, line, color}
 }
 
-// locate returns how far down in tree target is, and scrolls whatever it is in to show it.
-func locate(tree, target fyne.CanvasObject) (y float32, found bool) {
-	switch tree := tree.(type) {
-	case *fyne.Container:
-		for _, child := range tree.Objects {
-			if y, found := locate(child, target); found {
-				return child.Position().Y + y, true
-			}
-		}
-	case *container.Scroll:
-		if y, found = locate(tree.Content, target); found {
-			const context = 2 * margin // for a field's label above it and its help below
-			offset := min(max(tree.Offset.Y, y+target.Size().Height+context-tree.Size().Height), y-context)
-			tree.ScrollToOffset(fyne.NewPos(0, max(offset, 0)))
-			return y - tree.Offset.Y, true
-		}
-	}
-	return 0, tree == target
+func (r outlined) Objects() []fyne.CanvasObject {
+	return append(slices.Clip(r.WidgetRenderer.Objects()), r.line)
 }
 
-type button struct{ widget.Button }
+func (r outlined) Layout(size fyne.Size) {
+	r.WidgetRenderer.Layout(size)
+	r.line.Resize(size)
+}
+
+func (r outlined) Refresh() {
+	r.line.StrokeColor = r.color()
+	r.line.Refresh()
+	r.WidgetRenderer.Refresh()
+}
+
+type button struct {
+	widget.Button
+	hasFocus bool
+}
 
 func newButton(caption string, icon fyne.Resource, onTapped func()) *button {
 	b := &button{}
@@ -87,9 +83,35 @@ func (b *button) busy(caption string) (done func()) {
 	}
 }
 
+// CreateRenderer adds a ring for the focus, which Fyne shows by a tint that a blue button swallows.
+func (b *button) CreateRenderer() fyne.WidgetRenderer {
+	return outline(b.Button.CreateRenderer(), 1.5, func() color.Color {
+		switch {
+		case !b.hasFocus:
+			return color.Transparent
+		case b.Importance == widget.HighImportance || b.Importance == widget.DangerImportance:
+			return theme.Color(theme.ColorNameForeground)
+		}
+		return theme.Color(theme.ColorNamePrimary)
+	})
+}
+
+func (b *button) MinSize() fyne.Size {
+	if b.Text == "" || b.Importance == widget.LowImportance {
+		return b.Button.MinSize()
+	}
+	return b.Button.MinSize().AddWidthHeight(gap, 0)
+}
+
 func (b *button) FocusGained() {
+	b.hasFocus = true
 	b.Button.FocusGained()
 	scrollIntoView(b)
+}
+
+func (b *button) FocusLost() {
+	b.hasFocus = false
+	b.Button.FocusLost()
 }
 
 func (b *button) TypedKey(key *fyne.KeyEvent) {
@@ -153,7 +175,10 @@ func (e *entry) TypedShortcut(shortcut fyne.Shortcut) {
 	}
 }
 
-type choice struct{ widget.Select }
+type choice struct {
+	widget.Select
+	hasFocus bool
+}
 
 // newChoice calls onChanged only for what the user chooses later.
 func newChoice(options []string, selected string, onChanged func(string)) *choice {
@@ -163,9 +188,25 @@ func newChoice(options []string, selected string, onChanged func(string)) *choic
 	return c
 }
 
+// CreateRenderer adds the border that an entry has.
+func (c *choice) CreateRenderer() fyne.WidgetRenderer {
+	return outline(c.Select.CreateRenderer(), 1, func() color.Color {
+		if c.hasFocus {
+			return theme.Color(theme.ColorNamePrimary)
+		}
+		return theme.Color(theme.ColorNameInputBorder)
+	})
+}
+
 func (c *choice) FocusGained() {
+	c.hasFocus = true
 	c.Select.FocusGained()
 	scrollIntoView(c)
+}
+
+func (c *choice) FocusLost() {
+	c.hasFocus = false
+	c.Select.FocusLost()
 }
 
 func (c *choice) TypedKey(key *fyne.KeyEvent) {

@@ -3,6 +3,7 @@ package ui
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -74,7 +75,7 @@ func (d *detail) show(account accounts.Account, exists bool) {
 	}
 	d.account = account
 	d.title.set(account.Label)
-	d.subtitle.set(cmp.Or(account.Provider.Title, "Unknown provider") + " · " + account.Name)
+	d.subtitle.set(strings.Join(slices.Compact([]string{cmp.Or(account.Provider.Title, "Unknown provider"), account.Name}), " · "))
 	setVisible(d.edit, account.Editable)
 	setVisible(d.tabs[toolsTab], len(account.Provider.Actions) > 0)
 	d.choose(d.current)

@@ -173,7 +173,7 @@ func (e *editor) onSaved(name string, thenLogin bool, err error) {
 			e.faulty = append(e.faulty, problem.Field)
 		}
 		if e.problem.showError(e.form.mark(err), e.provider.Fields); e.problem.box.Visible() {
-			scrollIntoView(e.problem.box)
+			bringIntoView(e.box, e.problem.box)
 		}
 		return
 	}

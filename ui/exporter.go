@@ -146,7 +146,7 @@ func (p *exporter) export(overwrite bool) {
 			w.ask(question{title: "Replace the file?", text: path + " exists already.", yes: "Replace", dangerous: true, onYes: func() { p.export(true) }})
 		default:
 			p.problem.showError(flows.AsError(err), nil)
-			scrollIntoView(p.problem.box)
+			bringIntoView(p.box, p.problem.box)
 		}
 	})
 }

@@ -172,9 +172,8 @@ func (f *form) mark(err error) (other *flows.Error) {
 		}
 	}
 	if first != nil {
-		f.window.stage.Refresh() // the complaints have moved things
 		f.window.focusOn(first.control)
-		scrollIntoView(first.box)
+		bringIntoView(f.window.stage, first.box)
 	}
 	if len(problems) > 0 {
 		return problems[0]

@@ -142,7 +142,10 @@ func (p *importer) show(plan importPlan, err error) {
 
 	var skipped []string
 	for _, skip := range plan.Skipped {
-		skipped = append(skipped, plain.Sentence("Skipped "+skip.What+": "+skip.Why))
+		skipped = append(skipped, plain.Sentence(skip.What+": "+skip.Why))
+	}
+	if len(skipped) > 0 {
+		skipped = slices.Insert(skipped, 0, "Skipped or changed on the way:")
 	}
 	p.skipped.showWarning(strings.Join(skipped, "\n"))
 	p.previews.Objects = nil
@@ -224,7 +227,7 @@ func (p *importer) onImport() {
 			w.toast.say("Imported " + wording.Count(len(chosen), "account") + ".")
 		} else if !errors.Is(err, context.Canceled) {
 			p.problem.showError(flows.AsError(err), nil)
-			scrollIntoView(p.problem.box)
+			bringIntoView(p.box, p.problem.box)
 		}
 	})
 }

@@ -103,7 +103,7 @@ func countdown(a accounts.Account, now time.Time) string {
 
 // outlook says in a sentence or two what will happen to the account by itself.
 func outlook(a accounts.Account, now time.Time) string {
-	at := wording.Clock(a.Expiry.At, now)
+	at := when(a.Expiry.At, now)
 	switch {
 	case a.Status == accounts.SignedOut && a.Traits.Unattended:
 		return "Logging in uses what is stored; no browser is needed."
@@ -112,19 +112,28 @@ func outlook(a accounts.Account, now time.Time) string {
 	case !usable(a):
 		return ""
 	case a.Status == accounts.Retrying && a.Expiry.Passed(now):
-		return "Expired: " + at + ". Next try: " + wording.Clock(a.RetryAt, now) + "."
+		return "The token expired " + at + ". The next try is " + when(a.RetryAt, now) + "."
 	case a.Status == accounts.Retrying:
-		return "The token still works. Next try to renew it: " + wording.Clock(a.RetryAt, now) + "."
+		return "The token still works. The next try to renew it is " + when(a.RetryAt, now) + "."
 	case a.Expiry.Never:
 		return "Good until access is withdrawn."
 	case a.Expiry.At.IsZero():
 		return "The provider did not say how long this login lasts."
 	case a.Renews:
-		return "Expires: " + at + ". It is renewed for you before then."
+		return "Expires " + at + ", and is renewed for you before then."
 	case a.Expiry.Estimated:
-		return "Probably expires: " + at + ". The provider does not say, so this is an estimate."
+		return "Probably expires " + at + ". The provider does not say, so this is an estimate."
 	}
-	return "Expires: " + at + ". You will then need to log in again."
+	return "Expires " + at + ". You will then need to log in again."
+}
+
+// when is a clock time with the word that goes before it.
+func when(t, now time.Time) string {
+	clock := wording.Clock(t, now)
+	if strings.Contains(clock, " ") {
+		return "on " + clock
+	}
+	return "at " + clock
 }
 
 // remaining is the share of its life that a login has left, if it has a known one.

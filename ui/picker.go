@@ -21,7 +21,7 @@ func newPicker(w *window) *picker {
 	for _, provider := range catalog.All() {
 		const side = 36
 		choose := newButton("", nil, func() { w.open(editorForNew(w, provider, p)) }).quiet()
-		about := column(0, label(provider.Title, bold), label(provider.Summary, muted, clipped))
+		about := column(0, label(provider.Title, bold), label(provider.Summary, muted, wrapped))
 		face := between(badge(provider, side), inset(0, tight*2, about), newSymbol(theme.NewDisabledResource(theme.NavigateNextIcon())))
 		choices.Add(container.NewStack(newSurface(colorCard, cardRadius), choose, inset(gap, roomy, face)))
 		if p.first == nil {

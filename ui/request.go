@@ -25,14 +25,14 @@ type requestPane struct {
 	drafts  map[string]draft // of the accounts that are not showing
 	set     headerSet
 
-	box                      fyne.CanvasObject
-	method, bodyType         *choice
-	url, headers, body       *entry
-	send, recent, value, run *button
-	signedFor                *text
-	problem                  *notice
-	reply                    *replyView
-	explanation              *explanationView
+	box                  fyne.CanvasObject
+	method, bodyType     *choice
+	url, headers, body   *entry
+	send, recent, copyAs *button
+	signedFor            *text
+	problem              *notice
+	reply                *replyView
+	explanation          *explanationView
 }
 
 func newRequestPane(w *window) *requestPane {
@@ -43,21 +43,20 @@ func newRequestPane(w *window) *requestPane {
 		}, http.MethodGet, nil),
 		bodyType: newChoice([]string{formBody, jsonBody, rawBody}, formBody, nil),
 		url:      newEntry("A URL, a /path, or a curl command"),
-		headers:  newCodeEntry("Headers, as Name: value", 2), body: newCodeEntry("Body", 3),
+		headers:  newCodeEntry("Name: value", 2), body: newCodeEntry("Body", 3),
 		signedFor: newText("", small, muted, wrapped), reply: newReplyView(w.app), explanation: newExplanationView(w.app),
 	}
 	p.problem = newNotice(func() { p.app.copyDiagnostics(p.account) })
 	p.url.onPaste, p.url.OnSubmitted = p.takeCommand, func(string) { p.send.OnTapped() }
 	p.send = newButton("Send", nil, p.onSend).primary()
-	p.recent = newButton("Recent", theme.HistoryIcon(), p.onRecent).quiet()
-	p.value = newButton("Copy a value", theme.MenuDropDownIcon(), p.onCopyValue).trailingIcon()
-	p.run = newButton("Copy curl", theme.MenuDropDownIcon(), p.onCopyCurl).trailingIcon()
-	const methodWidth, bodyTypeWidth = 104, 104
+	p.recent = newButton("Recent", theme.MenuDropDownIcon(), p.onRecent).trailingIcon()
+	p.copyAs = newButton("Copy as", theme.MenuDropDownIcon(), p.onCopyAs).trailingIcon()
+	const leftWidth = 108
 	p.box = scrolling(column(gap+tight,
-		between(fixed(methodWidth, p.method), p.url, p.send),
-		between(fixed(methodWidth, atTop(p.recent)), p.headers, nil),
-		between(fixed(bodyTypeWidth, atTop(p.bodyType)), p.body, nil),
-		row(newButton("Copy headers", nil, p.onCopyHeaders), p.value, p.run, layout.NewSpacer(), newButton("Explain", nil, p.onExplain)),
+		between(fixed(leftWidth, p.method), p.url, p.recent),
+		between(fixed(leftWidth, atTop(inset(gap, gap, label("Headers", muted)))), p.headers, nil),
+		between(fixed(leftWidth, atTop(p.bodyType)), p.body, nil),
+		row(p.send, newButton("Explain", nil, p.onExplain), layout.NewSpacer(), newButton("Copy headers", nil, p.onCopyHeaders), p.copyAs),
 		p.signedFor.box, p.problem.box, p.reply.box, p.explanation.box,
 	))
 	return p
@@ -156,6 +155,9 @@ func (p *requestPane) showOutcome(call accounts.Call, err error) {
 		problem = nil
 	}
 	p.problem.showError(problem, p.account.Provider.Fields)
+	if problem != nil {
+		bringIntoView(p.box, p.problem.box)
+	}
 	var notes []string
 	if call.Explanation.Text != "" {
 		notes = append(notes, "Signed for "+call.Request.Method+" "+call.Request.URL, call.Explanation.Note)
@@ -182,12 +184,17 @@ func (p *requestPane) onSend() {
 	idle := p.send.busy("Sending")
 	p.perform(p.app.m.Call, func(call accounts.Call) {
 		idle()
-		p.reply.show(call.Reply)
+		if p.reply.show(call.Reply); call.Reply.Status != 0 {
+			bringIntoView(p.box, p.reply.status.box)
+		}
 	})
 }
 
 func (p *requestPane) onExplain() {
-	p.sign(func(signed accounts.Signed) { p.explanation.show(signed.Explanation) })
+	p.sign(func(signed accounts.Signed) {
+		p.explanation.show(signed.Explanation)
+		bringIntoView(p.box, p.explanation.box)
+	})
 }
 
 func (p *requestPane) onCopyHeaders() {
@@ -222,15 +229,18 @@ func (p *requestPane) offerValues() {
 	if len(items) == 1 {
 		items[0].Action()
 	} else {
-		p.value.dropDown(items...)
+		p.copyAs.dropDown(items...)
 	}
 }
 
-func (p *requestPane) onCopyCurl() {
+func (p *requestPane) onCopyAs() {
 	item := func(caption string, shell curl.Shell) *fyne.MenuItem {
 		return fyne.NewMenuItem(caption, func() { p.copyCurl(shell) })
 	}
-	p.run.dropDown(item("For bash, zsh and sh", curl.POSIX), item("For PowerShell", curl.PowerShell), item("For cmd", curl.Cmd))
+	p.copyAs.dropDown(
+		item("curl for bash, zsh and sh", curl.POSIX), item("curl for PowerShell", curl.PowerShell), item("curl for cmd", curl.Cmd),
+		fyne.NewMenuItemSeparator(), fyne.NewMenuItem("One header's value", p.onCopyValue),
+	)
 }
 
 func (p *requestPane) copyCurl(shell curl.Shell) {

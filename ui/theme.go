@@ -5,6 +5,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
+	"golang.org/x/image/font/gofont/gomono"
 
 	"github.com/tokentray/tokentray/internal/prefs"
 )
@@ -49,16 +50,16 @@ var palette = map[fyne.ThemeColorName]shade{
 	theme.ColorNameButton:              {0xE5E9F0FF, 0x303846FF},
 	theme.ColorNameDisabledButton:      {0xEEF1F5FF, 0x252B36FF},
 	theme.ColorNameInputBackground:     {0xFFFFFFFF, 0x1C212AFF},
-	theme.ColorNameInputBorder:         {0xC3CAD6FF, 0x434D5EFF},
+	theme.ColorNameInputBorder:         {0xB4BCCAFF, 0x525D70FF},
 	theme.ColorNameSeparator:           {0xE0E4EBFF, 0x2B323EFF},
 	theme.ColorNameSelection:           {0xD9E3FBFF, 0x27365AFF},
-	theme.ColorNameFocus:               {0x5B87FF66, 0x7CA2FF66},
+	theme.ColorNameFocus:               {0x5B87FF30, 0x7CA2FF28},
 	theme.ColorNameHover:               {0x1A223010, 0xFFFFFF12},
-	theme.ColorNameShadow:              {0x1A223038, 0x00000080},
+	theme.ColorNameShadow:              {0x1A223038, 0x00000066},
 }
 
 var sizes = map[fyne.ThemeSizeName]float32{
-	theme.SizeNameText:            13.5,
+	theme.SizeNameText:            14,
 	theme.SizeNameCaptionText:     12,
 	theme.SizeNameSubHeadingText:  16,
 	theme.SizeNameHeadingText:     20,
@@ -92,6 +93,17 @@ func (t appTheme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) col
 		return rgba(s.light)
 	}
 	return rgba(s.dark)
+}
+
+// codeFont stands in for Fyne's own, whose underscore is cut off at small sizes. In a signed text,
+// that is the very character that a tester may be looking for.
+var codeFont = fyne.NewStaticResource("Go-Mono.ttf", gomono.TTF)
+
+func (t appTheme) Font(style fyne.TextStyle) fyne.Resource {
+	if style.Monospace {
+		return codeFont
+	}
+	return t.Theme.Font(style)
 }
 
 func (t appTheme) Size(name fyne.ThemeSizeName) float32 {

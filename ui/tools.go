@@ -109,7 +109,10 @@ func (p *toolsPane) act() {
 			p.result.set(outcome.Text)
 			p.explanation.set(outcome.Explanation)
 			setVisible(p.outcome, err == nil)
-			p.box.Refresh()
-			scrollIntoView(map[bool]fyne.CanvasObject{true: p.outcome, false: p.problem.box}[err == nil])
+			if err == nil {
+				bringIntoView(p.box, p.outcome)
+			} else if p.problem.box.Visible() {
+				bringIntoView(p.box, p.problem.box)
+			}
 		})
 }

@@ -29,6 +29,7 @@ var (
 type tray struct {
 	app     *App
 	items   []trayItem
+	menu    fyne.Menu // always this one: Fyne puts the first it was given back once the tray is up
 	icon    fyne.Resource
 	flashes int // that have not ended yet
 }
@@ -40,8 +41,8 @@ func (t *tray) update() {
 	}
 	items, attention := trayItems(t.app.snapshot, t.app.prefs, t.app.m.Now())
 	if !reflect.DeepEqual(items, t.items) {
-		t.items = items
-		host.SetSystemTrayMenu(fyne.NewMenu("TokenTray", t.menuItems(items)...))
+		t.items, t.menu.Items = items, t.menuItems(items)
+		host.SetSystemTrayMenu(&t.menu)
 	}
 	icon := calmIcon
 	if t.flashes > 0 {

@@ -1,0 +1,130 @@
+package ui
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"fyne.io/fyne/v2"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/catalog"
+)
+
+// picksProvider goes through the picker with the keyboard.
+func (u *user) picksProvider(name string) {
+	for _, provider := range catalog.All() {
+		if u.sees(provider.Title, provider.Summary); provider.Name == name {
+			break
+		}
+		u.presses(fyne.KeyTab)
+	}
+	u.presses(fyne.KeyReturn)
+}
+
+func (u *user) fillsInRenteon(label string) {
+	played := u.box.Account("renteon").Settings
+	for field, text := range map[string]string{
+		"Label": label, "Provider host": " " + played["base_url"] + "/ ", "Client ID": played["client_id"],
+		"Secret": played["client_secret"] + "\n", "User name": played["username"], "Password": played["password"],
+	} {
+		u.fills(field, text)
+	}
+}
+
+func TestFirstRunOffersThreeWaysIn(t *testing.T) {
+	u := newUser(t).start(Options{})
+	if title := u.app.window.Title(); !strings.Contains(title, "TokenTray") {
+		t.Errorf("the title is %q", title)
+	}
+	u.taps("Try the demo")
+	u.logged(&u.desktop.done, "demo")
+	u.taps("Import")
+	u.sees("from Postman")
+	u.presses(fyne.KeyEscape)
+	u.taps("Add account")
+	u.sees("Which provider is it with?")
+}
+
+func TestAddingAnAccountFromNothingToAToken(t *testing.T) {
+	u := newUser(t).start(Options{})
+	u.taps("Add account")
+	u.picksProvider("renteon")
+	u.sees("Provider host", "required", "It signs the login and is never sent.")
+	u.doesNotSee("Culture", "CA certificate file")
+	u.fillsInRenteon("Côte d’Azur")
+	u.doesNotSee(u.box.Account("renteon").Settings["password"])
+	u.taps("Save and log in")
+	u.awaitStatus("cote-d-azur", accounts.Ready)
+	u.isAccepted(u.box.Account("renteon").Probe, u.copies("Copy header"))
+}
+
+func TestErrorsStandBesideTheirFieldsAndWhatWasTypedStays(t *testing.T) {
+	u := newUser(t).start(Options{})
+	u.shortcut(ctrl, fyne.KeyN)
+	u.picksProvider("wallee")
+	if got := u.copies("Copy"); got != "http://127.0.0.1:47219/callback" {
+		t.Errorf("the redirect URI to register is %q", got)
+	}
+	id := u.fills("Client ID", "fourteen")
+	u.taps("More settings")
+	u.fills("API address", "ftp://example.com")
+	u.taps("Fewer settings")
+	u.taps("Save")
+	u.sees("Client ID is not a whole number. Enter digits only.", "Client secret is missing.", "Space ID is missing.",
+		"API address does not start with https://", "fourteen")
+	if u.app.window.Canvas().Focused() != id {
+		t.Error("the first field at fault does not have the focus")
+	}
+	u.presses(fyne.KeyEscape)
+	u.taps("Keep editing")
+	u.sees("fourteen")
+}
+
+func TestFieldsComeAndGoWithTheChoicesTheyDependOn(t *testing.T) {
+	u := newUser(t).start(Options{})
+	u.taps("Add account")
+	u.picksProvider("obp")
+	u.sees("Consumer secret", "Redirect URI")
+	u.doesNotSee("Password")
+	u.chooses("Login method", "directlogin")
+	u.sees("User name", "Password")
+	u.doesNotSee("Consumer secret", "Redirect URI")
+}
+
+func TestEditingKeepsTheLoginAndWhatChangedElsewhere(t *testing.T) {
+	u := signedIn(t, "renteon")
+	u.taps("Edit")
+	u.fills("Label", "Renamed")
+	u.must(u.other.Manager.Set(t.Context(), "renteon", flows.Settings{"check_url": "https://example.com/me"}))
+	u.taps("Save")
+	u.sees("Saved.", "Renamed", "Ready")
+	text, err := os.ReadFile(u.other.Manager.SettingsPath("renteon"))
+	u.must(err)
+	if !strings.Contains(string(text), "https://example.com/me") || strings.Contains(string(text), "culture") && !strings.Contains(string(text), `"en"`) {
+		t.Errorf("the file is:\n%s", text)
+	}
+}
+
+func TestADuplicateHasTheSecretsAndNotTheLogin(t *testing.T) {
+	u := signedIn(t, "renteon")
+	u.shortcut(ctrl, fyne.KeyD)
+	u.sees("Coastline Cars bookings (copy)")
+	u.taps("Save")
+	u.awaitStatus("coastline-cars-bookings-copy", accounts.SignedOut)
+	u.taps("Log in")
+	u.awaitStatus("coastline-cars-bookings-copy", accounts.Ready)
+}
+
+func TestAPastedKeyKeepsItsLinesAndStaysMasked(t *testing.T) {
+	u := newUser(t).start(Options{})
+	u.taps("Add account")
+	u.picksProvider("oauth1")
+	u.chooses("Signature method", "RSA-SHA256")
+	u.pastes(control[*entry](u, "Private key"), "-----BEGIN KEY-----\r\nMIIB\r\n-----END KEY-----\r\n")
+	u.doesNotSee("MIIB")
+	if got := u.app.window.showing.(*editor).form.values()["private_key"]; got != "-----BEGIN KEY-----\nMIIB\n-----END KEY-----" {
+		t.Errorf("the key is %q", got)
+	}
+}

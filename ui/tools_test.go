@@ -1,0 +1,72 @@
+package ui
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
+)
+
+func TestOnlyProvidersWithActionsHaveTools(t *testing.T) {
+	newUser(t, "renteon").start(Options{}).doesNotSee("Tools")
+}
+
+func TestVerifyingSaysWhichCheckFailedAndSigningPassesIt(t *testing.T) {
+	u := newUser(t, "wallee").start(Options{})
+	u.taps("Tools")
+	genuine := u.box.WalleeRedirect("install", "https://app.example.com/install")
+	address := u.fills("URL", genuine)
+	u.taps("Verify a message")
+	u.sees("Valid install redirect for space 15023.")
+	address.SetText(strings.Replace(genuine, "15023", "15024", 1))
+	u.taps("Verify a message")
+	u.sees("The hmac check failed")
+	u.taps("Details")
+	u.sees("action=install|space_id=15024|")
+
+	u.chooses("Verify a message", "Sign a message")
+	u.chooses("Kind", "configure")
+	u.fills("Your endpoint", "https://app.example.com/configure")
+	u.taps("Sign a message")
+	signed := u.copies("Copy")
+	u.chooses("Sign a message", "Verify a message")
+	u.fills("URL", signed)
+	u.taps("Verify a message")
+	u.sees("Valid configure redirect")
+}
+
+func TestUninstallAsksFirstAndSignsOut(t *testing.T) {
+	u := signedIn(t, "wallee")
+	u.taps("Tools")
+	u.chooses("Verify a message", "Uninstall")
+	u.taps("Uninstall")
+	u.sees("Everyone who uses it there loses access.")
+	u.taps("Uninstall")
+	u.sees("The app is uninstalled from space 15023.")
+	u.awaitStatus("wallee", accounts.SignedOut)
+}
+
+func TestTheReceiverIsASwitchAndAConfigureRedirectShowsItsAccount(t *testing.T) {
+	u := newUser(t, "sensaru", "wallee")
+	u.must(u.other.Manager.Set(t.Context(), "wallee", flows.Settings{"receiver_port": "0"}))
+	u.start(Options{}).app.window.reveal("wallee")
+	u.taps("Tools")
+	u.ticks("Run the receiver")
+	u.sees("Point a tunnel at http://127.0.0.1:")
+	account, _ := find(u.app.snapshot, "wallee")
+
+	u.app.window.reveal("sensaru")
+	u.app.hide()
+	u.send(flows.Get(u.box.WalleeRedirect("configure", account.ReceiverURL)), "")
+	u.until("the account is shown", func() bool { return u.app.visible.Load() && u.app.window.home.sidebar.selected == "wallee" })
+
+	invocation, err := u.box.WalleeInvocation(t.Context(), account.ReceiverURL, `{"order":42}`)
+	u.must(err)
+	reply, err := http.DefaultClient.Do(invocation)
+	u.must(err)
+	u.must(reply.Body.Close())
+	u.taps("Activity")
+	u.sees("Verified a remote invocation", `{"order":42}`)
+}
