@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [ci, e2e]
+  build-tags: [ci, e2e, dist]
 linters:
   default: standard
   enable:

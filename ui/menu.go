@@ -99,6 +99,7 @@ func (w *window) mainMenu() *fyne.MainMenu {
 	for t, title := range tabTitles {
 		view.Items = append(view.Items, item(title, ctrl, fyne.KeyName(rune('1'+t)), func() { w.onTab(tab(t)) }))
 	}
+	view.Items = append(view.Items, fyne.NewMenuItemSeparator(), item("Send the request", ctrl, fyne.KeyReturn, w.onSend))
 	return fyne.NewMainMenu(file, account, view)
 }
 
@@ -117,6 +118,14 @@ func (w *window) onSearch() {
 func (w *window) onTab(t tab) {
 	if _, ok := w.selected(); ok {
 		w.home.detail.choose(t)
+	}
+}
+
+func (w *window) onSend() {
+	if _, ok := w.selected(); ok && w.home.detail.current == requestTab {
+		w.home.detail.panes[requestTab].(*requestPane).send.OnTapped()
+	} else {
+		w.onTab(requestTab) // nothing is sent that the user has not seen
 	}
 }
 

@@ -1,0 +1,83 @@
+# On Debian and Ubuntu each target installs the packages it lacks, and says so. "make help" lists the targets.
+
+VERSION := $(shell sed -n 's/^Version = "\(.*\)"/\1/p' FyneApp.toml)
+LDFLAGS := -s -w -X github.com/tokentray/tokentray/internal/version.Number=$(VERSION)
+BUILD := go build -trimpath -ldflags '$(LDFLAGS)'
+PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+
+LINTER_VERSION := v2.15.0
+LINTER := .tools/golangci-lint-$(LINTER_VERSION)/golangci-lint
+
+C_PACKAGES := gcc libc6-dev
+GUI_PACKAGES := $(C_PACKAGES) pkg-config=pkg-config libgl1-mesa-dev xorg-dev libxkbcommon-dev
+DESKTOP_PACKAGES := xvfb dbus openbox gnome-keyring xdotool xclip libgl1-mesa-dri curl=curl
+OAUTHLIB_PACKAGES := python3-oauthlib python3-cryptography python3-jwt
+HAS_DISPLAY := $(or $(DISPLAY),$(filter-out Linux,$(shell uname)))
+
+.PHONY: help demo build tokenctl install test vet e2e lint bench screenshots icons
+
+help:
+	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/\1	\2/p' $(MAKEFILE_LIST) | expand -t 14
+
+ifeq ($(HAS_DISPLAY),)
+demo: tokenctl
+	bin/tokenctl demo
+else
+demo: build ## Build and open the demo; without a display, run it in the terminal
+	@scripts/need libgl1-mesa-dri xdg-utils
+	bin/tokentray --demo
+endif
+
+build: tokenctl ## Build both programs into bin/
+	@scripts/need $(GUI_PACKAGES)
+	@echo "The first build of the window takes about five minutes."
+	$(BUILD) -o bin/ .
+
+tokenctl: ## Build only the command line, which needs nothing but Go
+	CGO_ENABLED=0 $(BUILD) -o bin/ ./cmd/tokenctl
+
+install: build ## Install under PREFIX: ~/.local, or /usr/local for root
+	scripts/stage '$(DESTDIR)$(PREFIX)' '$(PREFIX)'
+
+# Fyne's ci tag builds it without OpenGL.
+test: ## Run the unit and integration tests with the race detector
+	@scripts/need $(C_PACKAGES) curl=curl
+	go test -race -tags ci -timeout 30m ./...
+
+vet: build ## Type-check everything, as it is really built
+	go vet -trimpath -tags e2e,dist ./...
+
+e2e: build e2e/interop/node_modules ## Test the built programs on a private desktop, and against outside implementations
+	@scripts/need $(DESKTOP_PACKAGES) $(OAUTHLIB_PACKAGES) chromium=chromium,chromium-browser,google-chrome
+	go test -tags e2e -count=1 -p 1 -timeout 30m ./e2e ./e2e/interop
+
+e2e/interop/node_modules: e2e/interop/package-lock.json
+	@scripts/need nodejs=node npm=npm
+	npm ci --prefix e2e/interop --ignore-scripts --no-audit --no-fund
+	@touch $@
+
+lint: $(LINTER) ## Run golangci-lint on all code, tests too
+	@scripts/need $(C_PACKAGES)
+	$(LINTER) run ./...
+
+$(LINTER):
+	GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
+
+bench: build ## Measure speed, each figure beside its baseline
+	@scripts/need $(DESKTOP_PACKAGES) $(OAUTHLIB_PACKAGES) libsecret-tools oidc-agent-cli
+	$(BUILD) -tags e2e -o .tools/ ./e2e/bench ./e2e/bench/empty
+	.tools/bench $(ONLY)
+
+screenshots: build ## Take the pictures in docs/images anew
+	@scripts/need $(DESKTOP_PACKAGES)
+	go run -tags e2e ./e2e/screenshots docs/images
+
+icons: ## Draw the PNG icons from assets/icon.svg
+	@scripts/need librsvg2-bin=rsvg-convert
+	rsvg-convert -w 256 assets/icon.svg -o assets/icon.png
+	rsvg-convert -w 64 assets/icon.svg -o assets/tray.png
+	for badge in attention copied; do \
+		sed "s/id=\"$$badge\" display=\"none\"//" assets/icon.svg | rsvg-convert -w 64 -o assets/tray-$$badge.png; \
+	done
+
+include packaging/dist.mk

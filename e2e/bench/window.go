@@ -1,0 +1,59 @@
+//go:build e2e
+
+package main
+
+import (
+	"image"
+	"image/color"
+	"path/filepath"
+	"time"
+
+	"github.com/tokentray/tokentray/e2e/rig"
+)
+
+func empty() string { return filepath.Join(rig.Root(), ".tools", "empty") }
+
+// click includes the time that xclip takes to read the clipboard, which is how the copy is noticed.
+func (b *bench) click() {
+	app := b.Launch(rig.Tokentray(), "--hidden", "--home", b.profile(100))
+	defer app.Stop()
+	labels := []string{"Harbour Estates staging 0 ", "Coastline Cars bookings 4 "}
+	times := medians(41, func() time.Duration {
+		time.Sleep(300 * time.Millisecond) // the last copy has reordered the recent accounts
+		labels[0], labels[1] = labels[1], labels[0]
+		item, before := b.TrayItem(labels[0], "Copy token"), b.Clipboard()
+		start := time.Now()
+		item.Click()
+		rig.Await("the clipboard changes", func() bool { return b.Clipboard() != before })
+		return time.Since(start)
+	})
+	under("Tray click to clipboard, 100 accounts", "ms", milliseconds(times[0]), 50)
+}
+
+// launch runs until a colour is on the screen: the empty window's background, or the highlight of
+// the first account, which is drawn once all accounts are read and the list takes keys.
+func (b *bench) launch() {
+	until := func(want color.NRGBA, program string, args ...string) func() time.Duration {
+		return func() time.Duration {
+			throughSidebar := image.Rect(410, 130, 411, 260)
+			start := time.Now()
+			app := b.Launch(program, args...)
+			defer app.Stop()
+			rig.Await(program+" has drawn", func() bool {
+				column := b.Capture(throughSidebar)
+				for y := range throughSidebar.Dy() {
+					if column.NRGBAAt(0, y) == want {
+						return true
+					}
+				}
+				return false
+			})
+			return time.Since(start)
+		}
+	}
+	times := medians(15,
+		until(color.NRGBA{0x27, 0x36, 0x5A, 0xFF}, rig.Tokentray(), "--home", b.profile(1000)),
+		until(color.NRGBA{0x17, 0x17, 0x18, 0xFF}, empty()),
+	)
+	ratio("Launch to a usable window, 1,000 accounts, to an empty window", "ms", milliseconds(times[0]), milliseconds(times[1]), 1.5)
+}

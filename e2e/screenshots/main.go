@@ -1,0 +1,45 @@
+//go:build e2e
+
+// Screenshots takes the manual's pictures of the built app, into the folder that its argument names.
+package main
+
+import (
+	"context"
+	"image/png"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/tokentray/tokentray/e2e/rig"
+	"github.com/tokentray/tokentray/internal/sandbox"
+)
+
+func main() {
+	d := rig.Start()
+	defer d.Close()
+	d.StartKeyring()
+	d.StartTray()
+	box := rig.Must(sandbox.Start(sandbox.Options{}))
+	defer box.Close()
+	profile := d.Profile("profile", box)
+	for _, account := range box.Demo() {
+		rig.Check(profile.Add(context.Background(), account))
+		if account.Name != "adaptix" {
+			rig.Check(profile.Login(context.Background(), account.Name))
+		}
+	}
+	take := func(name, theme string, keys ...string) {
+		d.Env = append(d.Env, "FYNE_THEME="+theme)
+		defer d.Launch(rig.Tokentray()).Stop()
+		d.AwaitWindow()
+		time.Sleep(2 * time.Second)
+		d.Press(keys...)
+		area := d.Bounds()
+		time.Sleep(2 * time.Second)
+		file := rig.Must(os.Create(filepath.Join(os.Args[1], name+".png")))
+		rig.Check((&png.Encoder{CompressionLevel: png.BestCompression}).Encode(file, d.Capture(area)))
+		rig.Check(file.Close())
+	}
+	take("overview", "light", "Home")
+	take("request", "dark", "Down", "Down", "ctrl+2", "ctrl+Return")
+}
