@@ -138,6 +138,6 @@ func (r *Redactor) search(in reading, depth int, hidden []bool) {
 
 // isValue reports whether text[start:end] is all of a value in a form, a header or JSON.
 func isValue(text string, start, end int) bool {
-	return start > 0 && strings.Contains(`="`, text[start-1:start]) &&
-		(end == len(text) || strings.Contains("&\" \n", text[end:end+1]))
+	return start > 0 && strings.ContainsAny(text[start-1:start], `="`) &&
+		(end == len(text) || strings.ContainsAny(text[end:end+1], "&\" \n"))
 }

@@ -136,8 +136,7 @@ func FuzzNoSecretSurvives(f *testing.F) {
 			if got != plain.Block(got) {
 				t.Errorf("%s: %q is not plain", name, got)
 			}
-			if len(secret) >= shortest && !strings.Contains(flows.Masked+"…", secret) && secret == plain.Block(secret) &&
-				!strings.ContainsAny(secret, "•…") && strings.Contains(got, echo) {
+			if len(secret) >= shortest && secret == plain.Block(secret) && !strings.ContainsAny(secret, "•…") && strings.Contains(got, echo) {
 				t.Errorf("%s: %q is in %q", name, echo, got)
 			}
 		}
