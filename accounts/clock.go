@@ -12,7 +12,8 @@ const clockJitter = 2 * time.Second
 //
 // Expiry is judged by the wall clock, because the monotonic one stops while a laptop sleeps. But a
 // wall clock that is set back would make dead tokens look alive. That shows as less wall time than
-// monotonic time having passed, which sleep never causes.
+// monotonic time having passed, which sleep never causes. Only a clock that is set back while we
+// sleep or are not running goes unseen, unless it ends up before the token was issued.
 type clock struct {
 	wall func() time.Time
 

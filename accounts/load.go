@@ -109,12 +109,25 @@ func (m *Manager) reread(name string) *state {
 	return s
 }
 
+// unlockFor troubles the keyring only for an account that exists.
+func (m *Manager) unlockFor(ctx context.Context, name string) error {
+	if !m.exists(name) {
+		return m.noAccount(name)
+	}
+	return m.vault.Unlock(ctx)
+}
+
+// prepareFor also makes the vault, which an account that was written by hand may be the first to need.
+func (m *Manager) prepareFor(ctx context.Context, name string) error {
+	if err := m.unlockFor(ctx, name); err != nil {
+		return err
+	}
+	return m.vault.Prepare(ctx)
+}
+
 // read returns the account as it is now, even if it has a problem.
 func (m *Manager) read(ctx context.Context, name string) (*state, error) {
-	if !m.exists(name) { // before the keyring is troubled
-		return nil, m.noAccount(name)
-	}
-	if err := m.vault.Unlock(ctx); err != nil {
+	if err := m.unlockFor(ctx, name); err != nil {
 		return nil, err
 	}
 	if s := m.reread(name); s != nil {

@@ -3,6 +3,8 @@ package accounts
 import (
 	"errors"
 	"net/http"
+	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/tokentray/tokentray/flows"
@@ -52,4 +54,13 @@ func TestEverySandboxAccountLivesAWholeLife(t *testing.T) {
 			equal(t, "files left, which is the vault's own", len(w.files()), 1)
 		})
 	}
+}
+
+func TestThePassphraseIsTakenOutOfTheEnvironment(t *testing.T) {
+	t.Setenv("TOKENTRAY_HOME", "relative")
+	t.Setenv("TOKENTRAY_PASSPHRASE", "correct horse")
+	options := must(UserOptions())
+	equal(t, "folder", options.Dir, must(filepath.Abs("relative")))
+	equal(t, "passphrase", options.Passphrase, "correct horse")
+	equal(t, "left for a browser to inherit", os.Getenv("TOKENTRAY_PASSPHRASE"), "")
 }

@@ -16,7 +16,7 @@ func TestANameIsAFileNameOnEverySystem(t *testing.T) {
 
 func TestAProposedNameIsValidAndFree(t *testing.T) {
 	for label, want := range map[string]string{
-		" Zürich Straße (Øst) ": "zurich-strasse-ost", "東京": "account", "CON": "con-2", "Acme": "acme-3",
+		"(Zürich) Straße – Øst!": "zurich-strasse-ost", "東京": "account", "CON": "con-2", "Acme": "acme-3",
 		strings.Repeat("abcdefg ", 20): strings.Repeat("abcdefg-", 6) + "abcdefg",
 	} {
 		equal(t, label, ProposeName(label, []string{"acme", "acme-2"}), want)

@@ -19,6 +19,7 @@ type state struct {
 	problem   error          // why the account cannot be used; nil if it can
 	missing   []string       // the required secrets that it lacks
 	settings  flows.Settings // effective, with the secrets
+	outdated  string         // the key of a setting that has changed since the login
 	flow      flows.Flow     // nil if there is a problem
 	env       flows.Env
 	traits    flows.Traits
@@ -42,7 +43,9 @@ func (m *Manager) newState(name string, file settingsFile, r record, recordErr e
 	var problems flows.Problems
 	s.settings, problems = file.provider.Resolve(file.settings.With(r.Secrets))
 	s.missing = missingSecrets(file.provider, s.settings)
-	s.server = serverOf(file.provider, s.settings)
+	if r.Login != nil {
+		s.outdated = r.Login.outdatedBy(file.provider, s.settings)
+	}
 	s.exposed = len(problems) == 0 && !s.settings.On("allow_http") && len(file.provider.PlainHTTP(s.settings)) > 0
 	for i, problem := range problems {
 		if !slices.Contains(s.missing, problem.Field) {
@@ -53,13 +56,14 @@ func (m *Manager) newState(name string, file settingsFile, r record, recordErr e
 	case len(problems) > 0:
 		s.problem = problems
 	case before != nil && before.flow != nil && before.file.provider.Name == file.provider.Name && maps.Equal(before.settings, s.settings):
-		s.flow, s.env, s.traits = before.flow, before.env, before.traits
+		s.flow, s.env, s.traits, s.server = before.flow, before.env, before.traits, before.server
 	default:
 		s.env = m.env(file.provider, s.settings)
 		if flow, err := file.provider.New(s.settings, s.env); err != nil {
 			s.problem = file.place(flows.AsError(err))
 		} else {
 			s.flow, s.traits = flow, flow.Traits()
+			s.server = serverOf(file.provider, s.settings, s.traits)
 		}
 	}
 	return s
@@ -116,8 +120,8 @@ func (s *state) unbound() error {
 	if s.record.Login == nil {
 		return flows.LoginNeeded.New("not signed in", "log in first")
 	}
-	if key := s.record.Login.outdatedBy(s.file.provider, s.settings); key != "" {
-		return flows.LoginNeeded.New(key+" has changed since the login", "log in again")
+	if s.outdated != "" {
+		return flows.LoginNeeded.New(s.outdated+" has changed since the login", "log in again")
 	}
 	return nil
 }

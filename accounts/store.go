@@ -72,7 +72,7 @@ func cannotWrite(err error) error {
 // change runs edit on the account as it is under its lock. The secrets are readable, but the
 // account may have another problem.
 func (m *Manager) change(ctx context.Context, name string, edit func(*state) error) error {
-	if _, err := m.read(ctx, name); err != nil { // any keyring prompt comes before the lock
+	if err := m.unlockFor(ctx, name); err != nil { // any keyring prompt comes before the lock
 		return err
 	}
 	unlock, err := m.lock(ctx, name)
@@ -91,14 +91,6 @@ func (m *Manager) change(ctx context.Context, name string, edit func(*state) err
 		return s.file.fatal
 	}
 	return edit(s)
-}
-
-// prepareFor makes the vault, which an account that was written by hand may be the first to need.
-func (m *Manager) prepareFor(ctx context.Context, name string) error {
-	if !m.exists(name) {
-		return m.noAccount(name)
-	}
-	return m.vault.Prepare(ctx)
 }
 
 // store writes the record and then any other files, under the lock, and returns the new state.

@@ -17,7 +17,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/catalog"
 	"github.com/tokentray/tokentray/internal/atomicfile"
@@ -30,16 +29,15 @@ const nowhere = "https://nowhere.invalid"
 // A world is a folder of accounts with its Manager, and providers that share its clock.
 type world struct {
 	*Manager
-	t       *testing.T
-	ctx     context.Context
-	keyring vault.Keyring
-	box     *sandbox.Sandbox // nil in an offline world
-	ahead   atomic.Int64     // of the system's clock
+	t     *testing.T
+	ctx   context.Context
+	box   *sandbox.Sandbox // nil in an offline world
+	ahead atomic.Int64     // of the system's clock
 }
 
 func offlineWorld(t *testing.T) *world {
-	w := &world{t: t, ctx: t.Context(), keyring: &vault.MemoryKeyring{}}
-	w.Manager = New(Options{Dir: filepath.Join(t.TempDir(), "profile"), Keyring: w.keyring, Now: w.now})
+	w, home := &world{t: t, ctx: t.Context()}, t.TempDir()
+	w.Manager = New(Options{Dir: filepath.Join(home, "profile"), Keyring: fileKeyring(home), Now: w.now})
 	return w
 }
 
@@ -188,7 +186,8 @@ func (w *world) stall() (arrived <-chan struct{}, release func()) {
 // jam makes writing path fail, even for root, until the returned function is called.
 func (w *world) jam(path string) (unjam func()) {
 	ok(w.t, os.MkdirAll(filepath.Join(atomicfile.TempName(path), "jam"), 0o700))
-	return func() { ok(w.t, os.RemoveAll(atomicfile.TempName(path))) }
+	// In one step, since the background may be trying to write.
+	return func() { ok(w.t, os.Rename(atomicfile.TempName(path), filepath.Join(w.t.TempDir(), "jam"))) }
 }
 
 // write saves a settings file as a text editor would.

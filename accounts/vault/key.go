@@ -20,15 +20,16 @@ import (
 
 const (
 	keyFileVersion = 1
-	// workFactor is log2 of scrypt's N. One step below age's own, it takes 128 MiB and about a third
-	// of a second, which a script pays at every run.
-	workFactor = 17
 
 	inKeyring      = "keyring"
 	withPassphrase = "passphrase"
 
 	startOver = "or start over with an empty vault, keeping the accounts' settings: tokenctl reset --vault"
 )
+
+// workFactor is log2 of scrypt's N. One step below age's own, it takes 128 MiB and about a third of
+// a second, which a script pays at every run. Tests lower it.
+var workFactor = 17
 
 // A keyFile says where the identity is.
 type keyFile struct {
