@@ -1,0 +1,86 @@
+package accounts
+
+import (
+	"encoding/base64"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/txtar"
+
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/textfile"
+)
+
+// unpack writes out an archive of a profile and its keyring, and opens it on the day it was made.
+func unpack(t *testing.T, archive *txtar.Archive, passphrase string) *Manager {
+	home := t.TempDir()
+	for _, file := range archive.Files {
+		name, isEncoded := strings.CutSuffix(file.Name, ".base64")
+		if isEncoded {
+			file.Data = must(base64.StdEncoding.DecodeString(string(file.Data)))
+		}
+		ok(t, os.MkdirAll(filepath.Dir(filepath.Join(home, name)), 0o700))
+		ok(t, os.WriteFile(filepath.Join(home, name), file.Data, 0o600))
+	}
+	return New(Options{
+		Dir: filepath.Join(home, "profile"), Keyring: fileKeyring(filepath.Join(home, "keyring")), Passphrase: passphrase,
+		Now: func() time.Time { return time.Date(2026, time.March, 2, 9, 0, 0, 0, time.UTC) },
+	})
+}
+
+// describe spells out all that is stored for an account, without leaning on how the types print.
+func describe(t *testing.T, m *Manager, name string) string {
+	in, d, s := must(m.Inspect(t.Context(), name)), must(m.Definition(t.Context(), name)), must(m.read(t.Context(), name))
+	var out strings.Builder
+	say := func(what string, value any) {
+		if text := fmt.Sprint(value); text != "" && text != "[]" && text != "false" && text != (time.Time{}).String() {
+			fmt.Fprintf(&out, "%s %s: %q\n", name, what, text)
+		}
+	}
+	say("provider", d.Provider.Name)
+	say("settings", d.Settings)
+	say("status", in.Status)
+	for _, token := range in.Tokens {
+		say(string(token.Kind), token.Value)
+	}
+	say("issued", in.IssuedAt.UTC())
+	say("expires", in.Expiry.At.UTC())
+	say("never expires", in.Expiry.Never)
+	say("expiry is estimated", in.Expiry.Estimated)
+	say("renews", in.Renews)
+	say("user", in.Identity.User)
+	say("place", in.Identity.Place)
+	say("scopes", in.Identity.Scopes)
+	say("missing scopes", in.Identity.MissingScopes)
+	say("notice", in.Identity.Notice)
+	say("memo", in.Memo)
+	say("login was refused", s.record.LoginRefused)
+	if trouble := s.record.Trouble; trouble != nil {
+		say("trouble", fmt.Sprint(trouble.Error.Kind, " ", trouble.Attempts, " ", trouble.Error.RetryAfter, " ", trouble.Error.Said))
+		say("trouble at", trouble.At.UTC())
+		say("retry at", in.RetryAt.UTC())
+		say("found by a check", trouble.ByCheck)
+	}
+	for _, r := range in.Requests {
+		say("request", strings.Join([]string{r.Method, r.URL, flows.HeaderLines(r.Header), r.Body}, " | "))
+	}
+	return out.String()
+}
+
+// The archives stand for the folders that people have. If this fails, mend the code: never make them anew.
+func TestAVersion1ProfileOpensWhole(t *testing.T) {
+	t.Parallel()
+	for kind, passphrase := range map[string]string{"keyring": "", "passphrase": "made-up päss phrase"} {
+		path := filepath.Join("testdata", "profile-v1", kind)
+		m := unpack(t, txtar.Parse([]byte(must(textfile.Read(path+".txtar", 1<<20)))), passphrase)
+		var got strings.Builder
+		for _, name := range must(m.Names()) {
+			got.WriteString(describe(t, m, name))
+		}
+		equal(t, kind, got.String(), must(textfile.Read(path+".want", 1<<20)))
+	}
+}
