@@ -98,6 +98,13 @@ func (s openID) consent(t *testing.T, page string) string {
 	return ""
 }
 
+func refreshToken(p profile) string {
+	p.t.Helper()
+	shown, err := flows.ParseObject([]byte(p.run("show", "a", "--json", "--reveal")))
+	must(p.t, err)
+	return shown.String("tokens.refresh_token.value")
+}
+
 // isActive asks the server itself about a token.
 func (s openID) isActive(t *testing.T, token string) bool {
 	t.Helper()
@@ -117,7 +124,7 @@ func (s openID) livesAndEnds(t *testing.T, auth string) {
 	wantText(t, exchanges, "accepted: ada@example.com")
 
 	for range 2 {
-		token, spent := p.run("token", "a"), p.refreshToken("a")
+		token, spent := p.run("token", "a"), refreshToken(p)
 		p.run("refresh", "a")
 		if p.run("token", "a") == token || s.isActive(t, spent) {
 			t.Fatal("the refresh did not replace both tokens")
@@ -127,7 +134,7 @@ func (s openID) livesAndEnds(t *testing.T, auth string) {
 	p.run("set", "a", "introspect_url="+s.issuer+"/token/introspection")
 	_, exchanges = p.exits(0, "check", "a", "--verbose")
 	wantText(t, exchanges, "> POST "+s.issuer+"/token/introspection")
-	s.logoutRevokes(t, p, p.run("token", "a"), p.refreshToken("a"))
+	s.logoutRevokes(t, p, p.run("token", "a"), refreshToken(p))
 }
 
 func (s openID) logoutRevokes(t *testing.T, p profile, tokens ...string) {
@@ -166,7 +173,7 @@ func (s openID) deviceCode(t *testing.T) {
 
 func (s openID) spentRefreshToken(t *testing.T) {
 	p := s.signIn(t, "none")
-	spend := flows.PostForm(s.issuer+"/token", url.Values{"client_id": {"none"}, "grant_type": {"refresh_token"}, "refresh_token": {p.refreshToken("a")}})
+	spend := flows.PostForm(s.issuer+"/token", url.Values{"client_id": {"none"}, "grant_type": {"refresh_token"}, "refresh_token": {refreshToken(p)}})
 	wantText(t, send(t, spend).Text(), "access_token")
 	_, said := p.exits(3, "refresh", "a")
 	wantText(t, said, "invalid_grant")
@@ -184,7 +191,7 @@ func (s openID) parallelRefreshes(t *testing.T) {
 		})
 	}
 	runs.Wait()
-	if !s.isActive(t, p.refreshToken("a")) {
+	if !s.isActive(t, refreshToken(p)) {
 		t.Error("the login did not survive")
 	}
 }

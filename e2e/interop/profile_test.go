@@ -17,7 +17,6 @@ import (
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/accounts/vault"
-	"github.com/tokentray/tokentray/flows"
 )
 
 // A profile is a folder of accounts, used through the built tokenctl.
@@ -91,11 +90,4 @@ func (p profile) login(name string, code int, person func(page string) string) (
 		p.t.Fatalf("tokenctl login: %v, want exit code %d\n%s", err, code, &messages)
 	}
 	return messages.String()
-}
-
-func (p profile) refreshToken(name string) string {
-	p.t.Helper()
-	shown, err := flows.ParseObject([]byte(p.run("show", name, "--json", "--reveal")))
-	must(p.t, err)
-	return shown.String("tokens.refresh_token.value")
 }
