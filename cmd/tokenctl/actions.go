@@ -56,11 +56,11 @@ type actionFlags struct {
 
 func (c *cli) action(provider flows.Provider, action flows.Action) *cobra.Command {
 	f := &actionFlags{action: action, values: map[string]*string{}, file: map[string]*string{}}
-	use := action.Name + " NAME"
+	use := []string{action.Name, "NAME"}
 	for _, key := range action.Args {
-		use += " [" + strings.ToUpper(key) + "]"
+		use = append(use, "["+strings.ToUpper(key)+"]")
 	}
-	command := c.forAccount(use, strings.TrimSuffix(action.Help, "."), func(name string, args []string) error {
+	command := c.forAccount(strings.Join(use, " "), strings.TrimSuffix(action.Help, "."), func(name string, args []string) error {
 		if err := c.mustBe(provider, name); err != nil {
 			return err
 		}

@@ -111,7 +111,7 @@ func (k fileKeyring) open() error {
 // fakeBrowser presses Allow, or Deny if that is its first argument, and follows the redirect. Like
 // a real browser, it chatters.
 func fakeBrowser() {
-	fmt.Println("Opening in existing browser session.")
+	fmt.Println("Opening a new tab.")
 	press := sandbox.Approve
 	if os.Args[1] == "deny" {
 		press = sandbox.Deny
