@@ -33,7 +33,7 @@ func (m *Manager) keepTrying(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
-		_ = m.flush(ctx) // the account shows a warning for as long as this fails
+		_ = m.Flush(ctx) // the account shows a warning for as long as this fails
 		m.mu.Lock()
 		vaultErr := m.vaultErr
 		m.mu.Unlock()

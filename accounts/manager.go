@@ -148,5 +148,5 @@ func (m *Manager) Close() error {
 		m.idle.Wait()
 	}
 	m.mu.Unlock()
-	return m.flush(context.Background())
+	return m.Flush(context.Background())
 }

@@ -138,8 +138,8 @@ func (m *Manager) unsaved(e *entry) *record {
 	return e.unsaved
 }
 
-// flush tries again to write the records that are only in memory.
-func (m *Manager) flush(ctx context.Context) error {
+// Flush tries again to store the logins that are only in memory, and fails if one still is.
+func (m *Manager) Flush(ctx context.Context) error {
 	var waiting []*entry
 	m.mu.Lock()
 	for _, e := range m.entries {

@@ -19,20 +19,20 @@ type activityPane struct {
 	events  []accounts.Event
 	chosen  accounts.Event
 
-	box            fyne.CanvasObject
-	list           *keyedList
-	empty, details *text
-	detailScroll   *container.Scroll
+	box                   fyne.CanvasObject
+	list                  *keyedList
+	empty, title, details *text
+	detailScroll          *container.Scroll
 }
 
 func newActivityPane(w *window) *activityPane {
-	p := &activityPane{app: w.app, empty: newText("", muted, wrapped), details: newText("", code)}
+	p := &activityPane{app: w.app, empty: newText("", muted, wrapped), title: newText("", wrapped, selectable), details: newText("", code)}
 	p.list = newKeyedList(func() int { return len(p.events) }, newEventRow, p.fillRow)
 	p.list.OnSelected, p.list.onKey = p.onSelected, p.onKey
-	p.detailScroll = container.NewVScroll(inset(roomy, roomy, p.details.box))
+	p.detailScroll = container.NewVScroll(inset(roomy, roomy, column(gap, p.title.box, p.details.box)))
 	lower := inset(0, margin, container.NewStack(newSurface(colorCard, cardRadius), p.detailScroll))
 	upper := container.NewStack(inset(gap, roomy, p.list), inset(roomy, margin, atTop(p.empty.box)))
-	foot := between(nil, middle(label("Secrets are removed. Kept until you quit.", small, muted, clipped)),
+	foot := between(nil, middle(newLine("Secrets are removed. Kept until you quit.", small, muted)),
 		newButton("Copy diagnostics", nil, func() { p.app.copyDiagnostics(p.account) }))
 	p.box = framed(nil, container.NewGridWithRows(2, upper, lower), inset(gap, margin, foot))
 	return p
@@ -51,6 +51,7 @@ func (p *activityPane) show(a accounts.Account) {
 	p.list.Refresh()
 	if p.empty.set(""); len(events) == 0 {
 		p.empty.set("Nothing has happened since TokenTray started. Logins, renewals and requests will be listed here.")
+		p.title.set("")
 		p.details.set("")
 		return
 	}
@@ -62,11 +63,8 @@ func (p *activityPane) onSelected(i int) {
 		p.detailScroll.ScrollToTop()
 	}
 	p.chosen = p.events[i]
-	if p.chosen.Kind == accounts.Exchange {
-		p.details.set(p.chosen.Detail)
-	} else {
-		p.details.set(p.chosen.Title + "\n\n" + p.chosen.Detail)
-	}
+	p.title.set(p.chosen.Title)
+	p.details.set(p.chosen.Detail)
 }
 
 func (p *activityPane) onKey(key *fyne.KeyEvent) bool {
@@ -79,18 +77,19 @@ func (p *activityPane) onKey(key *fyne.KeyEvent) bool {
 
 type eventRow struct {
 	widget.BaseWidget
-	icon      *symbol
-	at, title *text
+	icon  *symbol
+	at    *text
+	title *oneLine
 }
 
 func newEventRow() fyne.CanvasObject {
-	r := &eventRow{icon: newSymbol(nil), at: newText(time.TimeOnly, small, muted), title: newText(" ", clipped)}
+	r := &eventRow{icon: newSymbol(nil), at: newText(time.TimeOnly, small, muted), title: newLine("")}
 	r.ExtendBaseWidget(r)
 	return r
 }
 
 func (r *eventRow) CreateRenderer() fyne.WidgetRenderer {
-	return widget.NewSimpleRenderer(inset(tight, gap, between(row(r.icon, middle(r.at.box)), r.title.box, nil)))
+	return widget.NewSimpleRenderer(inset(tight, gap, between(row(r.icon, middle(r.at.box)), r.title, nil)))
 }
 
 func (p *activityPane) fillRow(i int, object fyne.CanvasObject) {

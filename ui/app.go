@@ -201,13 +201,13 @@ func (a *App) onClose() {
 	})
 }
 
-// quit lets renewals finish, and asks first if a login exists only in memory.
+// quit asks first if a login exists only in memory.
 func (a *App) quit() {
 	if a.quitting {
 		return
 	}
 	a.quitting = true
-	a.do(func(context.Context) error { return a.m.Close() }, func(err error) {
+	a.do(a.m.Flush, func(err error) {
 		if a.quitting = false; err == nil {
 			a.exit()
 			return

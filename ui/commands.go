@@ -103,7 +103,7 @@ func (a *App) logout(account accounts.Account) { a.end(account, "Signed out.", a
 
 func (a *App) remove(account accounts.Account) {
 	a.window.ask(question{
-		title: "Remove “" + plain.Clip(account.Label, longestLabel) + "”?", yes: "Remove", dangerous: true,
+		title: "Remove “" + plain.Clip(account.Label, longestLine) + "”?", yes: "Remove", dangerous: true,
 		text: "Its settings, secrets and login are deleted from this computer. This cannot be undone.",
 		onYes: func() {
 			a.editPrefs(func(p *prefs.Prefs) { p.Forget(account.Name) })

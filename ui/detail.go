@@ -39,7 +39,7 @@ type detail struct {
 	panes   [len(tabTitles)]pane // each made when it is first chosen
 
 	box, badge, stage *fyne.Container
-	title, subtitle   *text
+	title, subtitle   *oneLine
 	edit, more        *button
 	tabs              [len(tabTitles)]*fyne.Container
 	marks             [len(tabTitles)]*surface
@@ -48,7 +48,7 @@ type detail struct {
 func newDetail(w *window) *detail {
 	d := &detail{
 		window: w, badge: container.NewStack(), stage: container.NewStack(),
-		title: newText(" ", huge, bold, clipped), subtitle: newText(" ", muted, clipped),
+		title: newLine("", huge, bold), subtitle: newLine("", muted),
 	}
 	d.edit = newButton("Edit", theme.DocumentCreateIcon(), func() { w.app.edit(d.account) }).quiet()
 	d.more = newButton("", theme.MoreVerticalIcon(), func() { d.more.dropDown(w.app.accountMenu(d.account)...) }).quiet()
@@ -59,7 +59,7 @@ func newDetail(w *window) *detail {
 		d.tabs[t] = column(tight, newButton(title, nil, func() { d.choose(tab(t)) }).quiet(), d.marks[t])
 		bar.Add(d.tabs[t])
 	}
-	head := between(d.badge, inset(0, tight, column(0, d.title.box, d.subtitle.box)), middle(row(d.edit, d.more)))
+	head := between(d.badge, inset(0, tight, column(0, d.title, d.subtitle)), middle(row(d.edit, d.more)))
 	top := column(0, inset(roomy, margin, head), inset(0, roomy, bar), widget.NewSeparator())
 	d.box = framed(top, d.stage, nil)
 	return d

@@ -207,6 +207,8 @@ func wordsOn(object fyne.CanvasObject) string {
 	switch object := object.(type) {
 	case *widget.Label:
 		return object.Text
+	case *oneLine:
+		return object.content
 	case *widget.RichText:
 		return object.String()
 	case *button:

@@ -3,7 +3,6 @@ package ui
 import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/layout"
 )
 
 const sidebarWidth = 280
@@ -19,8 +18,7 @@ type home struct {
 func newHome(w *window) *home {
 	h := &home{window: w, detail: newDetail(w)}
 	h.sidebar = newSidebar(w, h.showSelected)
-	left := fixed(sidebarWidth, h.sidebar.box)
-	h.box = container.New(layout.NewBorderLayout(nil, nil, left, nil), left, h.detail.box)
+	h.box = container.New(stretch{wide: h.detail.box}, fixed(sidebarWidth, h.sidebar.box), h.detail.box)
 	return h
 }
 

@@ -147,7 +147,7 @@ func (p *importer) show(plan importPlan, err error) {
 	if len(skipped) > 0 {
 		skipped = slices.Insert(skipped, 0, "Skipped or changed on the way:")
 	}
-	p.skipped.showWarning(strings.Join(skipped, "\n"))
+	p.skipped.showWarning(strings.Join(skipped, "\n\n"))
 	p.previews.Objects = nil
 	p.layOut(mostTellingFirst(plan.previews))
 	p.count()
@@ -185,7 +185,7 @@ func previewCard(p accounts.Preview) fyne.CanvasObject {
 	for i, line := range lines {
 		lines[i] = strings.ToUpper(line[:1]) + plain.Line(line[1:])
 	}
-	title := between(nil, label(cmp.Or(p.Label, p.Name), bold, clipped), label(string(p.Effect), muted))
+	title := between(nil, newLine(cmp.Or(p.Label, p.Name), bold), label(string(p.Effect), muted))
 	about := column(tight, title, label(strings.Join(lines, "\n"), small, wrapped))
 	wash := colorCard
 	if p.DropsSecrets || len(p.Local) > 0 {

@@ -36,15 +36,18 @@ func between(left, middle, right fyne.CanvasObject) *fyne.Container {
 	if right != nil {
 		objects = append(objects, right)
 	}
-	return container.New(stretch{middle}, objects...)
+	return container.New(stretch{middle, gap}, objects...)
 }
 
 // stretch is a row in which one object takes the spare width. Unlike Fyne's border layout it keeps
 // its objects, and so the Tab key, in reading order.
-type stretch struct{ wide fyne.CanvasObject }
+type stretch struct {
+	wide fyne.CanvasObject
+	gap  float32
+}
 
 func (s stretch) MinSize(objects []fyne.CanvasObject) fyne.Size {
-	return layout.NewCustomPaddedHBoxLayout(gap).MinSize(objects)
+	return layout.NewCustomPaddedHBoxLayout(s.gap).MinSize(objects)
 }
 
 func (s stretch) Layout(objects []fyne.CanvasObject, size fyne.Size) {
@@ -59,19 +62,39 @@ func (s stretch) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 		}
 		object.Move(fyne.NewPos(x, 0))
 		object.Resize(fyne.NewSize(width, size.Height))
-		x += width + gap
+		x += width + s.gap
 	}
 }
 
 // framed puts body between a top and a bottom, either of which may be nil, in reading order.
 func framed(top, body, bottom fyne.CanvasObject) *fyne.Container {
-	frame := container.New(layout.NewBorderLayout(top, bottom, nil, nil))
+	box := container.New(frame{body})
 	for _, object := range []fyne.CanvasObject{top, body, bottom} {
 		if object != nil {
-			frame.Objects = append(frame.Objects, object)
+			box.Objects = append(box.Objects, object)
 		}
 	}
-	return frame
+	return box
+}
+
+// frame is a column without gaps in which one object takes the spare height.
+type frame struct{ tall fyne.CanvasObject }
+
+func (frame) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	return layout.NewCustomPaddedVBoxLayout(0).MinSize(objects)
+}
+
+func (f frame) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	spare, y := size.Height-f.MinSize(objects).Height, float32(0)
+	for _, object := range objects {
+		height := object.MinSize().Height
+		if object == f.tall {
+			height += spare
+		}
+		object.Move(fyne.NewPos(0, y))
+		object.Resize(fyne.NewSize(size.Width, height))
+		y += height
+	}
 }
 
 // atTop keeps an object at its own height in a row that is taller.

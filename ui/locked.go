@@ -18,6 +18,7 @@ type locked struct {
 	box              fyne.CanvasObject
 	title, text      *text
 	passphrase       *entry
+	asking           *fyne.Container
 	retry, startOver *button
 }
 
@@ -27,14 +28,15 @@ func newLocked(w *window) *locked {
 	s.startOver = newButton("Start over…", nil, s.onStartOver)
 	s.passphrase.OnSubmitted = func(string) { s.retry.OnTapped() }
 	const entryWidth = 320
-	s.box = splash(s.title.box, s.text.box, centred(entryWidth, s.passphrase), container.NewCenter(row(s.retry, s.startOver)))
+	s.asking = centred(entryWidth, s.passphrase)
+	s.box = splash(s.title.box, s.text.box, s.asking, container.NewCenter(row(s.retry, s.startOver)))
 	return s
 }
 
 func (s *locked) view() fyne.CanvasObject { return s.box }
 
 func (s *locked) focus() fyne.Focusable {
-	if s.passphrase.Visible() {
+	if s.asking.Visible() {
 		return s.passphrase
 	}
 	return s.retry
@@ -42,15 +44,15 @@ func (s *locked) focus() fyne.Focusable {
 
 // An obstacle is a reason why the vault is not open, in the window's words.
 type obstacle struct {
-	title, text        string
-	asksPass, hopeless bool
+	title, text                 string
+	asksPassphrase, offersReset bool
 }
 
 func obstacleOf(err error) obstacle {
 	const untouched = " Nothing has been changed."
 	switch problem := flows.AsError(err); {
 	case errors.Is(err, vault.ErrNoPassphrase):
-		return obstacle{title: "Unlock TokenTray", text: "Enter the passphrase that guards your secrets.", asksPass: true}
+		return obstacle{title: "Unlock TokenTray", text: "Enter the passphrase that guards your secrets.", asksPassphrase: true}
 	case errors.Is(err, vault.ErrWrongPassphrase):
 		return obstacle{"That passphrase is wrong", "Try again. If it is lost, you can start over and keep the accounts' settings.", true, true}
 	case errors.Is(err, vault.ErrKeyringLocked):
@@ -58,11 +60,11 @@ func obstacleOf(err error) obstacle {
 	case errors.Is(err, vault.ErrKeyringSlow):
 		return obstacle{title: "The keyring does not answer", text: sentences(err)}
 	case errors.Is(err, vault.ErrNoKeyring):
-		return obstacle{title: "No keyring is running", text: sentences(err), hopeless: true}
+		return obstacle{title: "No keyring is running", text: sentences(err), offersReset: true}
 	case errors.Is(err, vault.ErrKeyGone):
-		return obstacle{title: "The key is gone", text: plain.Sentence(problem.Cause) + " Restore the keyring from a backup, or start over." + untouched, hopeless: true}
+		return obstacle{title: "The key is gone", text: plain.Sentence(problem.Cause) + " Restore the keyring from a backup, or start over." + untouched, offersReset: true}
 	case errors.Is(err, vault.ErrDamaged):
-		return obstacle{title: "The vault is damaged", text: plain.Sentence(problem.Cause) + " Restore it from a backup, or start over." + untouched, hopeless: true}
+		return obstacle{title: "The vault is damaged", text: plain.Sentence(problem.Cause) + " Restore it from a backup, or start over." + untouched, offersReset: true}
 	case errors.Is(err, vault.ErrNewer):
 		return obstacle{title: "TokenTray needs updating", text: sentences(err)}
 	}
@@ -79,15 +81,15 @@ func (s *locked) update() {
 	}
 	s.title.set(o.title)
 	s.text.set(o.text)
-	setVisible(s.passphrase, o.asksPass)
+	setVisible(s.asking, o.asksPassphrase)
 	setVisible(s.retry, a.snapshot.Err != nil)
-	setVisible(s.startOver, o.hopeless)
-	s.retry.set(map[bool]string{true: "Unlock", false: "Try again"}[o.asksPass], nil)
+	setVisible(s.startOver, o.offersReset)
+	s.retry.set(map[bool]string{true: "Unlock", false: "Try again"}[o.asksPassphrase], nil)
 }
 
 func (s *locked) onRetry() {
 	a := s.window.app
-	if s.passphrase.Visible() {
+	if s.asking.Visible() {
 		a.m.UsePassphrase(s.passphrase.Text)
 		s.passphrase.SetText("")
 	}

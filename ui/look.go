@@ -3,6 +3,7 @@ package ui
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -86,8 +87,8 @@ func isSetting(provider flows.Provider, key string) bool {
 	return unknown == nil
 }
 
-// countdown is how long a usable login still lasts.
-func countdown(a accounts.Account, now time.Time) string {
+// countdown is how long a usable login still lasts, in the words of span.
+func countdown(a accounts.Account, now time.Time, span func(time.Duration) string) string {
 	switch e := a.Expiry; {
 	case !usable(a):
 		return ""
@@ -96,9 +97,17 @@ func countdown(a accounts.Account, now time.Time) string {
 	case e.Never, e.At.IsZero(), e.Passed(now):
 		return wording.Expiry(e, now)
 	case e.Estimated:
-		return "about " + wording.Span(e.At.Sub(now)) + " left"
+		return "about " + span(e.At.Sub(now)) + " left"
 	}
-	return wording.Span(a.Expiry.At.Sub(now)) + " left"
+	return span(a.Expiry.At.Sub(now)) + " left"
+}
+
+// calmSpan leaves the seconds out until the last minute, so that a list of accounts does not flicker.
+func calmSpan(d time.Duration) string {
+	if d >= time.Minute && d < time.Hour {
+		return fmt.Sprintf("%d min", d/time.Minute)
+	}
+	return wording.Span(d)
 }
 
 // outlook says in a sentence or two what will happen to the account by itself.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
@@ -91,7 +92,7 @@ func (o *overview) show(a accounts.Account) {
 
 func (o *overview) tick() {
 	now := o.app.m.Now()
-	o.countdown.set(countdown(o.account, now))
+	o.countdown.set(countdown(o.account, now, wording.Span))
 	o.outlook.set(outlook(o.account, now))
 	share, known := remaining(o.account, now)
 	setVisible(o.life.box, known)
@@ -113,23 +114,22 @@ func (o *overview) onSecond() {
 
 // factsOf lists who is signed in and where. Those without a value are not shown.
 func factsOf(a accounts.Account, now time.Time) []flows.Pair {
-	pairs := []flows.Pair{{Name: "Receiver", Value: a.ReceiverURL}}
-	if !usable(a) {
-		return pairs
+	const longest, fitsHeading = 600, 26
+	var pairs []flows.Pair
+	add := func(holds bool, name, value string) {
+		if holds {
+			pairs = append(pairs, flows.Pair{Name: name, Value: plain.Clip(plain.Line(value), longest)})
+		}
 	}
-	const longest = 600
-	for _, p := range []flows.Pair{
-		{Name: "Signed in as", Value: a.Identity.User},
-		{Name: "Signed in to", Value: a.Identity.Place},
-		{Name: "Scopes", Value: strings.Join(a.Identity.Scopes, ", ")},
-		{Name: "Not granted", Value: strings.Join(a.Identity.MissingScopes, ", ")},
-		{Name: "Issued", Value: wording.Clock(a.IssuedAt, now)},
-	} {
-		pairs = slices.Insert(pairs, len(pairs)-1, flows.Pair{Name: p.Name, Value: plain.Clip(plain.Line(p.Value), longest)})
-	}
-	if req := usualRequest(a); a.Traits.PerRequest && req.URL != "" {
-		pairs = append(pairs, flows.Pair{Name: "Headers are for", Value: plain.Clip(req.Method+" "+req.URL, longest)})
-	}
+	req := usualRequest(a)
+	add(utf8.RuneCountInString(a.Label) > fitsHeading, "Label", a.Label)
+	add(usable(a), "Signed in as", a.Identity.User)
+	add(usable(a), "Signed in to", a.Identity.Place)
+	add(usable(a), "Scopes", strings.Join(a.Identity.Scopes, ", "))
+	add(usable(a), "Not granted", strings.Join(a.Identity.MissingScopes, ", "))
+	add(usable(a), "Issued", wording.Clock(a.IssuedAt, now))
+	add(usable(a) && a.Traits.PerRequest && req.URL != "", "Headers are for", req.Method+" "+req.URL)
+	add(a.ReceiverURL != "", "Receiver", a.ReceiverURL)
 	return pairs
 }
 

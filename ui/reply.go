@@ -19,7 +19,8 @@ const formattedUpTo = 1 << 20
 type replyView struct {
 	box                   *fyne.Container
 	icon                  *symbol
-	status, measures      *text
+	status                *text
+	measures              *oneLine
 	header, body, cutNote *text
 	toggle                *button
 	reply                 flows.Reply
@@ -27,13 +28,13 @@ type replyView struct {
 
 func newReplyView(a *App) *replyView {
 	v := &replyView{
-		icon: newSymbol(nil), status: newText(" ", bold), measures: newText(" ", muted, clipped),
+		icon: newSymbol(nil), status: newText(" ", bold), measures: newLine("", muted),
 		header: newText("", code, muted), body: newText("", code), cutNote: newText("", small, muted, wrapped),
 	}
 	v.toggle = newButton("Headers", theme.MenuDropDownIcon(), func() { v.unfold(!v.header.box.Visible()) }).trailingIcon().quiet()
 	copyBody := newButton("Copy body", nil, func() { a.copyGuarded(string(v.reply.Body), "Copied the body.") }).quiet()
 	v.box = card(column(gap,
-		between(row(middle(v.icon), middle(v.status.box)), middle(v.measures.box), row(v.toggle, copyBody)),
+		between(row(middle(v.icon), middle(v.status.box)), middle(v.measures), row(v.toggle, copyBody)),
 		v.header.box, v.body.box, v.cutNote.box,
 	))
 	v.box.Hide()

@@ -15,38 +15,34 @@ type accountRow struct {
 	widget.BaseWidget
 	index int
 
-	title, name, status *text
+	title, name, status *oneLine
 	icon                *symbol
 	body                *fyne.Container
 }
 
 func newAccountRow() *accountRow {
-	r := &accountRow{
-		title: newText("", small, bold, muted, clipped), icon: newSymbol(nil),
-		name: newText(" ", clipped), status: newText(" ", small, muted, clipped),
-	}
-	r.body = between(middle(r.icon), middle(column(0, r.name.box, r.status.box)), nil)
+	r := &accountRow{title: newLine("", small, bold, muted), name: newLine(""), status: newLine("", small, muted), icon: newSymbol(nil)}
+	r.body = between(middle(r.icon), middle(column(0, r.name, r.status)), nil)
 	r.ExtendBaseWidget(r)
 	return r
 }
 
 func (r *accountRow) CreateRenderer() fyne.WidgetRenderer {
-	return widget.NewSimpleRenderer(inset(tight, gap, container.NewStack(column(0, layout.NewSpacer(), r.title.box), r.body)))
+	return widget.NewSimpleRenderer(inset(tight, gap, container.NewStack(column(0, layout.NewSpacer(), r.title), r.body)))
 }
 
 func (r *accountRow) MinSize() fyne.Size { return fyne.NewSize(0, accountRowHeight) }
 
 func (r *accountRow) show(l line, now time.Time) {
-	wasTitle := r.title.box.Visible()
 	r.title.set(l.title)
-	setVisible(r.body, l.account != nil)
 	if a := l.account; a != nil {
 		look := lookOf(*a)
 		r.icon.set(look.icon())
 		r.name.set(a.Label)
-		r.status.set(strings.TrimSuffix(look.word+" · "+countdown(*a, now), " · "))
+		r.status.set(strings.TrimSuffix(look.word+" · "+countdown(*a, now, calmSpan), " · "))
 	}
-	if wasTitle != r.title.box.Visible() {
+	if r.body.Visible() != (l.account != nil) {
+		r.body.Hidden = l.account == nil
 		r.Refresh()
 	}
 }

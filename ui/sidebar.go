@@ -91,10 +91,8 @@ func (s *sidebar) update() {
 	}
 	s.setTitles(titles)
 	s.list.Refresh()
-	if s.index() < 0 { // the selection moves to where the account was, or to the first match
-		if s.selected = ""; len(words) > 0 {
-			was = 0
-		}
+	if s.index() < 0 { // the selection stays where the account was
+		s.selected = ""
 		s.selectNear(was, +1)
 	} else {
 		s.list.Select(s.index())
@@ -176,8 +174,10 @@ func (s *sidebar) reveal(name string) {
 	s.selectNear(s.index(), +1)
 }
 
-func (s *sidebar) onSearch(string) {
-	s.update()
+func (s *sidebar) onSearch(words string) {
+	if s.update(); words != "" {
+		s.selectNear(0, +1)
+	}
 	s.onSelect()
 }
 

@@ -34,7 +34,6 @@ func small(l *widget.Label)      { l.SizeName = theme.SizeNameCaptionText }
 func large(l *widget.Label)      { l.SizeName = theme.SizeNameSubHeadingText }
 func huge(l *widget.Label)       { l.SizeName = theme.SizeNameHeadingText }
 func wrapped(l *widget.Label)    { l.Wrapping = fyne.TextWrapWord }
-func clipped(l *widget.Label)    { l.Truncation = fyne.TextTruncateEllipsis }
 func centre(l *widget.Label)     { l.Alignment = fyne.TextAlignCenter }
 func selectable(l *widget.Label) { l.Selectable = true }
 

@@ -55,7 +55,7 @@ var palette = map[fyne.ThemeColorName]shade{
 	theme.ColorNameSelection:           {0xD9E3FBFF, 0x27365AFF},
 	theme.ColorNameFocus:               {0x5B87FF30, 0x7CA2FF28},
 	theme.ColorNameHover:               {0x1A223010, 0xFFFFFF12},
-	theme.ColorNameShadow:              {0x1A223038, 0x00000066},
+	theme.ColorNameShadow:              {0x1A22302C, 0x00000066},
 }
 
 var sizes = map[fyne.ThemeSizeName]float32{
@@ -86,13 +86,21 @@ func (t appTheme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) col
 		variant = theme.VariantDark
 	}
 	s, ours := palette[name]
-	switch {
-	case !ours:
+	if !ours {
 		return t.Theme.Color(name, variant)
-	case variant == theme.VariantLight:
-		return rgba(s.light)
 	}
-	return rgba(s.dark)
+	c := rgba(s.dark)
+	if variant == theme.VariantLight {
+		c = rgba(s.light)
+	}
+	if name == theme.ColorNameForeground {
+		// Menus draw their shortcuts with the low byte of 95% of this alpha. Of a full one that
+		// leaves a fifth, which nobody can read; of this one, which looks the same, 70%.
+		const almostOpaque = 65400
+		r, g, b, _ := c.RGBA()
+		return color.RGBA64{R: uint16(r), G: uint16(g), B: uint16(b), A: almostOpaque}
+	}
+	return c
 }
 
 // codeFont stands in for Fyne's own, whose underscore is cut off at small sizes. In a signed text,

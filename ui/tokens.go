@@ -90,7 +90,7 @@ func (p *tokenPane) card(token accounts.Token) fyne.CanvasObject {
 	title := strings.TrimSuffix(plain.Sentence(tokenTitles[token.Kind]), ".")
 	content := column(gap, between(nil, middle(label(title, bold)), row(toggle, copyIt)), value.box)
 	if token.Fields != nil {
-		const mostFields, nameWidth = 60, 130
+		const mostFields, nameWidth = 60, 142
 		content.Add(inset(tight, 0, label("Decoded here, and not verified", small, muted)))
 		content.Objects = append(content.Objects, facts(nameWidth, token.Fields[:min(len(token.Fields), mostFields)], wrapped, selectable)...)
 	}

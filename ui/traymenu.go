@@ -93,7 +93,7 @@ func providerMenus(all []accounts.Account, now time.Time) []trayItem {
 				trayItem{role: showRole, label: fmt.Sprintf("%d more in the window…", len(g.accounts)-submenuLength)})
 		default:
 			for part := range slices.Chunk(g.accounts, submenuLength) {
-				span := plain.Clip(part[0].Label, longestLabel/2) + " to " + plain.Clip(part[len(part)-1].Label, longestLabel/2)
+				span := elide([]rune(part[0].Label), longestLabel/2) + " to " + elide([]rune(part[len(part)-1].Label), longestLabel/2)
 				menu.children = append(menu.children, trayItem{role: submenuRole, label: span, children: accountItems(part, now)})
 			}
 		}
@@ -129,15 +129,7 @@ func accountItem(a *accounts.Account, now time.Time) trayItem {
 	return item
 }
 
-// shortLabel cuts the middle out, since labels that start alike differ at their ends.
-func shortLabel(label string) string {
-	runes := []rune(label)
-	if len(runes) <= longestLabel {
-		return label
-	}
-	const tail = longestLabel / 3
-	return string(runes[:longestLabel-tail-1]) + "…" + string(runes[len(runes)-tail:])
-}
+func shortLabel(label string) string { return elide([]rune(label), longestLabel) }
 
 // menuText doubles the character that the system's menus take for the mark of an access key.
 func menuText(label string) string {

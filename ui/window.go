@@ -199,5 +199,5 @@ func page(heading, body, buttons fyne.CanvasObject) fyne.CanvasObject {
 }
 
 func heading(title, subtitle string) fyne.CanvasObject {
-	return column(0, label(title, huge, bold, clipped), label(subtitle, muted, clipped))
+	return column(0, newLine(title, huge, bold), newLine(subtitle, muted))
 }

@@ -12,7 +12,7 @@ import (
 // Provider is wallee.
 func Provider() flows.Provider {
 	return flows.Provider{
-		Name: "wallee", Title: "wallee", Summary: "Payments, also as PostFinance Checkout. Install in a space; signs each request.",
+		Name: "wallee", Title: "wallee", Summary: "Payments, also as PostFinance Checkout. Signs each request.",
 		New: open, Actions: actions(),
 		Fields: flows.Fields([]flows.Field{
 			{

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 )
@@ -58,9 +57,11 @@ func Read(path string, limit int64) (string, error) {
 // Decode turns UTF-8, UTF-16 or Windows-1252 into UTF-8 with line feeds and no byte-order mark.
 func Decode(data []byte) string {
 	data = bytes.TrimPrefix(data, []byte("\uFEFF")) // it outlives an editor that does not know UTF-8
-	if from := detect(data); from != nil {
-		// These decoders put U+FFFD for what they cannot read; they do not fail.
-		data, _ = from.NewDecoder().Bytes(data)
+	if order, isUTF16 := byteOrder(data); isUTF16 {
+		// The decoder puts U+FFFD for what it cannot read; it does not fail.
+		data, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
+	} else if !utf8.Valid(data) {
+		data = fromWindows1252(data)
 	}
 	text := strings.TrimLeft(string(data), "\uFEFF")
 	if !strings.Contains(text, "\r") {
@@ -69,17 +70,26 @@ func Decode(data []byte) string {
 	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
 }
 
-// detect returns nil for UTF-8. Our formats all start with an ASCII character, so a zero among the
-// first two bytes gives away UTF-16 that has no mark.
-func detect(data []byte) encoding.Encoding {
+// byteOrder recognises UTF-16. Our formats all start with an ASCII character, so a zero among the
+// first two bytes gives it away even without its mark.
+func byteOrder(data []byte) (order unicode.Endianness, isUTF16 bool) {
 	switch {
 	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}), len(data) > 1 && data[0] != 0 && data[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+		return unicode.LittleEndian, true
 	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}), len(data) > 1 && data[0] == 0 && data[1] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case utf8.Valid(data):
-		return nil
-	default:
-		return charmap.Windows1252
+		return unicode.BigEndian, true
 	}
+	return order, false
+}
+
+// fromWindows1252 goes line by line, for a UTF-8 file to which an older program has added something.
+func fromWindows1252(data []byte) []byte {
+	decoded := make([]byte, 0, len(data)+len(data)/8)
+	for line := range bytes.Lines(data) {
+		if !utf8.Valid(line) {
+			line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // every byte has a meaning there
+		}
+		decoded = append(decoded, line...)
+	}
+	return decoded
 }

@@ -74,3 +74,9 @@ func FuzzDecodeGivesCleanUTF8(f *testing.F) {
 		}
 	})
 }
+
+func TestALineAddedByAnOlderProgramLeavesTheRestAlone(t *testing.T) {
+	if got, want := Decode([]byte("a = 'Zürich'\nb = 'Gen\xE8ve'\n")), "a = 'Zürich'\nb = 'Genève'\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -40,6 +40,8 @@ func Decode[T any](path, text string, into *T) error {
 	switch {
 	case strings.ContainsAny(line, "“”‘’„«»"):
 		cause, next = "it has curly quotes", `replace them with straight ones (")`
+	case strings.ContainsAny(line, "\u00A0\u202F\u200B"):
+		cause, next = "it has a no-break or zero-width space, as mail and chat put in", "type the line's spaces anew"
 	case strings.Contains(parse.Message, "already been defined"):
 		cause, next = "this is given twice", "remove one of the two"
 	case strings.Contains(line, `\`):

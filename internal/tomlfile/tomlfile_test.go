@@ -12,20 +12,21 @@ func decode(text string) (table map[string]any, err error) {
 
 func TestErrorsNameTheLineAndNeverQuoteIt(t *testing.T) {
 	for line, want := range map[string]string{
-		`key = “hush”`:       "curly quotes",
-		`key = ‘hush’`:       "curly quotes",
-		`key = "hush”`:       "curly quotes",
-		`key = hush`:         "not valid TOML",
-		`key = "hush`:        "not valid TOML",
-		`key: hush`:          "not valid TOML",
-		`key =`:              "not valid TOML",
-		`key = 007`:          "not valid TOML",
-		`hush`:               "not valid TOML",
-		`first = "hush"`:     "given twice",
-		`key = "C:\hush"`:    "single quotes",
-		"key = \"hu\x00sh\"": "not valid TOML",
-		"key = \x01":         "not valid TOML",
-		"\x01key = 1":        "not valid TOML",
+		`key = “hush”`:        "curly quotes",
+		"key\u00A0= \"hush\"": "no-break",
+		`key = ‘hush’`:        "curly quotes",
+		`key = "hush”`:        "curly quotes",
+		`key = hush`:          "not valid TOML",
+		`key = "hush`:         "not valid TOML",
+		`key: hush`:           "not valid TOML",
+		`key =`:               "not valid TOML",
+		`key = 007`:           "not valid TOML",
+		`hush`:                "not valid TOML",
+		`first = "hush"`:      "given twice",
+		`key = "C:\hush"`:     "single quotes",
+		"key = \"hu\x00sh\"":  "not valid TOML",
+		"key = \x01":          "not valid TOML",
+		"\x01key = 1":         "not valid TOML",
 	} {
 		for _, rest := range []string{"", "\n", "\nlast = 1\n"} {
 			_, err := decode("first = 'é'\n\n" + line + rest)
