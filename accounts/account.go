@@ -16,6 +16,7 @@ type Status string
 
 // The statuses, spelled as tokenctl prints them.
 const (
+	Unread      Status = "" // only in a [Snapshot] that is not loaded yet
 	SignedOut   Status = "signed_out"
 	SigningIn   Status = "signing_in"
 	Ready       Status = "ready"
@@ -56,7 +57,7 @@ type Account struct {
 type Snapshot struct {
 	Loaded   bool      // false until the first [Manager.Load] has ended
 	Err      error     // why the vault or the folder cannot be opened
-	Accounts []Account // by name
+	Accounts []Account // by name; until Loaded, some may be [Unread]
 }
 
 // Snapshot does no I/O.
@@ -67,14 +68,18 @@ func (m *Manager) Snapshot() Snapshot {
 	snapshot := Snapshot{Loaded: m.loaded, Err: m.vaultErr}
 	var entries []*entry
 	for _, e := range m.entries {
-		if e.state != nil && m.loaded && m.vaultErr == nil {
+		if (e.state != nil || e.file != nil) && m.listed && m.vaultErr == nil {
 			entries = append(entries, e)
 		}
 	}
 	slices.SortFunc(entries, func(a, b *entry) int { return strings.Compare(a.name, b.name) })
 	snapshot.Accounts = make([]Account, len(entries))
 	for i, e := range entries {
-		snapshot.Accounts[i] = e.picture(e.state, at)
+		if e.state != nil {
+			snapshot.Accounts[i] = e.picture(e.state, at)
+		} else {
+			snapshot.Accounts[i] = e.file.picture(e.name)
+		}
 	}
 	return snapshot
 }
@@ -95,11 +100,18 @@ func (m *Manager) picture(s *state) Account {
 	return e.picture(s, at)
 }
 
+// picture has what the settings alone say.
+func (f settingsFile) picture(name string) Account {
+	return Account{Name: name, Label: f.label(name), Provider: f.provider, Settings: f.settings}
+}
+
+func (f settingsFile) label(name string) string { return cmp.Or(f.settings["label"], name) }
+
 // picture needs Manager.mu.
 func (e *entry) picture(s *state, at moment) Account {
 	c := s.credential(at)
 	a := Account{
-		Name: s.name, Label: cmp.Or(s.file.settings["label"], s.name),
+		Name: s.name, Label: s.file.label(s.name),
 		Provider: s.file.provider, Settings: s.file.settings, Traits: s.traits,
 		MissingSecrets: s.missing, Editable: s.file.fatal == nil && s.recordErr == nil,
 		HasLogin: s.record.Login != nil, Renews: s.record.Login != nil && s.renewable(),

@@ -9,7 +9,6 @@ import (
 	"sync"
 
 	"github.com/gofrs/flock"
-	"golang.org/x/sync/errgroup"
 )
 
 // An entry is what this process knows about an account beyond its files.
@@ -20,8 +19,9 @@ type entry struct {
 	reading sync.Mutex    // so that a slow read cannot put an older state over a newer one
 
 	// These are guarded by Manager.mu.
-	state       *state  // nil if there is no such account
-	unsaved     *record // newer than the file, which could not be written
+	state       *state        // nil if there is no such account
+	file        *settingsFile // read ahead of the first state; see Manager.List
+	unsaved     *record       // newer than the file, which could not be written
 	unsavedErr  error
 	login       *login // in progress
 	loginErr    error  // of the last login that this process tried
@@ -57,23 +57,59 @@ func (m *Manager) Load(ctx context.Context) error {
 		slices.Sort(names)
 		m.readAll(slices.Compact(names))
 	}
+	return m.endLoad(err)
+}
+
+func (m *Manager) endLoad(err error) error {
 	m.mu.Lock()
-	m.loaded, m.vaultErr = true, err
+	m.listed, m.loaded, m.vaultErr = true, true, err
 	m.mu.Unlock()
 	m.changed("")
 	return err
 }
 
-func (m *Manager) readAll(names []string) {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
+// List is the first quarter of [Manager.Load]'s work: it reads the settings and decrypts nothing.
+// The snapshot then has every account, [Unread] until something reads it.
+func (m *Manager) List(ctx context.Context) error {
+	names, err := m.Names()
+	if err == nil {
+		err = m.vault.Unlock(ctx)
+	}
+	if err != nil {
+		return m.endLoad(err)
+	}
+	inParallel(names, func(name string) {
+		if file, err := m.readSettings(name, nil); err == nil {
+			e := m.entry(name)
+			m.mu.Lock()
+			defer m.mu.Unlock()
+			e.file = &file
+		}
+	})
+	m.mu.Lock()
+	m.listed = true
+	m.mu.Unlock()
+	m.changed("")
+	return nil
+}
+
+func (m *Manager) readAll(names []string) { inParallel(names, func(name string) { m.reread(name) }) }
+
+func inParallel(names []string, read func(name string)) {
+	queue := make(chan string, len(names))
 	for _, name := range names {
-		group.Go(func() error {
-			m.reread(name)
-			return nil
+		queue <- name
+	}
+	close(queue)
+	var readers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(names)) {
+		readers.Go(func() {
+			for name := range queue {
+				read(name)
+			}
 		})
 	}
-	_ = group.Wait() // none of them fails
+	readers.Wait()
 }
 
 // reread reads an account's files with a vault that is already unlocked, and remembers the result.
@@ -83,11 +119,11 @@ func (m *Manager) reread(name string) *state {
 	e.reading.Lock()
 	defer e.reading.Unlock()
 	m.mu.Lock()
-	before, unsaved := e.state, e.unsaved
+	before, unsaved, parsed := e.state, e.unsaved, e.file
 	m.mu.Unlock()
 
 	var s *state
-	file, err := m.readSettings(name)
+	file, err := m.readSettings(name, parsed)
 	switch {
 	case errors.Is(err, ErrNoAccount):
 	case unsaved != nil:
@@ -99,7 +135,7 @@ func (m *Manager) reread(name string) *state {
 
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	e.state = s
+	e.state, e.file = s, nil
 	if s == nil {
 		e.activity = nil
 	}

@@ -72,7 +72,8 @@ type Manager struct {
 
 	mu          sync.Mutex // guards what follows and the entries' marked fields; never held during I/O
 	entries     map[string]*entry
-	loaded      bool
+	listed      bool // the settings of all accounts have been read
+	loaded      bool // and their secrets too
 	vaultErr    error
 	subscribers []*subscriber
 	working     int // renewals and logins under way

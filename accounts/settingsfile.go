@@ -91,8 +91,9 @@ func (m *Manager) noAccount(name string) error {
 	return err
 }
 
-// readSettings fails only if there is no such file.
-func (m *Manager) readSettings(name string) (settingsFile, error) {
+// readSettings fails only if there is no such file. It does not parse again what was parsed before,
+// which may be nil.
+func (m *Manager) readSettings(name string, before *settingsFile) (settingsFile, error) {
 	if !m.exists(name) {
 		return settingsFile{}, ErrNoAccount
 	}
@@ -103,6 +104,8 @@ func (m *Manager) readSettings(name string) (settingsFile, error) {
 		return settingsFile{}, ErrNoAccount
 	case err != nil:
 		return settingsFile{path: path, fatal: flows.Invalid.New("the settings file cannot be read", "check its size and permissions").Wrapping(err)}, nil
+	case before != nil && before.fatal == nil && before.text == text:
+		return *before, nil
 	}
 	file := parseSettings(path, text)
 	if problem := CheckName(name); problem != nil {

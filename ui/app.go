@@ -95,23 +95,6 @@ func (a *App) Run() error {
 	return a.finish()
 }
 
-func (a *App) start() {
-	a.running.Go(func() { a.m.Run(a.ctx) })
-	a.running.Go(a.follow)
-	a.running.Go(a.keepPrefs)
-	a.fyne.Lifecycle().SetOnEnteredForeground(func() { a.inBackground = false })
-	a.fyne.Lifecycle().SetOnExitedForeground(func() { a.inBackground = true })
-	a.tray.update()
-	for _, w := range a.fyne.Driver().AllWindows() { // the unseen one through which macOS asks a tray app to quit
-		w.SetCloseIntercept(a.quit)
-	}
-	if a.options.Hidden {
-		a.running.Go(a.showUnlessTray)
-	} else {
-		a.show()
-	}
-}
-
 func (a *App) finish() error {
 	a.stop()
 	a.running.Wait()

@@ -13,9 +13,7 @@ const (
 	// the laptop slept, an edit of the preferences, a panel that has gone.
 	lookAgain = 15 * time.Second
 	// frameGap gathers a burst of changes, such as a hundred renewals, into a few redraws.
-	frameGap = 30 * time.Millisecond
-	// trayPatience is how long the panel may take to appear when both start at login.
-	trayPatience = 3 * time.Second
+	frameGap     = 30 * time.Millisecond
 	pendingEdits = 64
 )
 
@@ -35,8 +33,8 @@ func (a *App) follow() {
 	trayWasGone := false
 	for fresh := true; ; {
 		if fresh {
-			snapshot := a.m.Snapshot()
-			a.post(func() { a.apply(snapshot) })
+			// It is taken on the UI thread, where a newer one cannot be overtaken by an older.
+			a.post(func() { a.apply(a.m.Snapshot()) })
 			time.Sleep(frameGap)
 		}
 		var tick <-chan time.Time
@@ -118,15 +116,6 @@ func (a *App) tick() {
 	for _, account := range a.snapshot.Accounts {
 		if account.Status == accounts.Ready && !account.Renews && account.Expiry.Passed(now) {
 			a.markStale()
-		}
-	}
-}
-
-func (a *App) showUnlessTray() {
-	for deadline := time.Now().Add(trayPatience); !a.options.Desktop.HasTray(); time.Sleep(trayPatience / 10) {
-		if time.Now().After(deadline) || a.ctx.Err() != nil {
-			a.post(a.show)
-			return
 		}
 	}
 }

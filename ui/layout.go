@@ -134,8 +134,11 @@ func (flush) MinSize(objects []fyne.CanvasObject) fyne.Size {
 	return objects[0].MinSize().SubtractWidthHeight(pad, pad)
 }
 
-func (f flush) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+func (flush) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 	pad := theme.InnerPadding()
+	if size.Width <= 0 { // not placed yet; wrapping to no width would be slow, and far too tall
+		return
+	}
 	objects[0].Resize(size.AddWidthHeight(2*pad, 2*pad))
 	objects[0].Move(fyne.NewPos(-pad, -pad))
 }

@@ -30,6 +30,8 @@ func (l look) icon() fyne.Resource { return theme.NewColoredResource(l.shape, l.
 
 func lookOf(a accounts.Account) look {
 	switch {
+	case a.Status == accounts.Unread:
+		return look{"Opening", theme.MoreHorizontalIcon(), colorMuted}
 	case a.Status == accounts.Ready:
 		return look{"Ready", theme.ConfirmIcon(), theme.ColorNameSuccess}
 	case a.Status == accounts.SigningIn:
@@ -64,6 +66,8 @@ type step struct {
 
 func nextStep(a accounts.Account) step {
 	switch {
+	case a.Status == accounts.Unread:
+		return step{"Opening", theme.MoreHorizontalIcon(), func(*App, accounts.Account) {}}
 	case usable(a) && a.Traits.PerRequest:
 		return step{"Copy signed headers", theme.ContentCopyIcon(), (*App).copyHeaders}
 	case usable(a):

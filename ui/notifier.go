@@ -27,11 +27,11 @@ func (n *notifier) update(before accounts.Snapshot) {
 	var lapsed []accounts.Account
 	told := map[string]bool{}
 	for _, account := range n.app.snapshot.Accounts {
-		switch was, known := find(before, account.Name); account.Status {
+		switch was, _ := find(before, account.Name); account.Status {
 		case accounts.SigningIn, accounts.Invalid: // neither ends the need for a login
 			told[account.Name] = n.told[account.Name]
 		case accounts.LoginNeeded:
-			if told[account.Name] = true; known && !n.told[account.Name] {
+			if told[account.Name] = true; was.Status != accounts.Unread && !n.told[account.Name] {
 				lapsed = append(lapsed, account)
 			}
 		default:

@@ -6,6 +6,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/assets"
 )
 
@@ -39,7 +40,11 @@ func (t *tray) update() {
 	if !ok {
 		return
 	}
-	items, attention := trayItems(t.app.snapshot, t.app.prefs, t.app.m.Now())
+	var snapshot accounts.Snapshot // one that is still loading would only cost a rebuild
+	if t.app.snapshot.Loaded {
+		snapshot = t.app.snapshot
+	}
+	items, attention := trayItems(snapshot, t.app.prefs, t.app.m.Now())
 	if !reflect.DeepEqual(items, t.items) {
 		t.items, t.menu.Items = items, t.menuItems(items)
 		host.SetSystemTrayMenu(&t.menu)

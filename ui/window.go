@@ -66,7 +66,7 @@ func (w *window) wanted() screen {
 	switch snapshot := w.app.snapshot; {
 	case len(w.pages) > 0:
 		return w.pages[len(w.pages)-1]
-	case !snapshot.Loaded || snapshot.Err != nil:
+	case !snapshot.Loaded && len(snapshot.Accounts) == 0, snapshot.Err != nil:
 		if w.locked == nil {
 			w.locked = newLocked(w)
 		}

@@ -76,6 +76,9 @@ const service = "TokenTray"
 
 // Get implements [Keyring].
 func (SystemKeyring) Get(name string) (string, error) {
+	if secret, found := quickGet(name); found {
+		return secret, nil
+	}
 	secret, err := keyring.Get(service, name)
 	return secret, sortSystemError(err)
 }

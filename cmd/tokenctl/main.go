@@ -8,6 +8,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -16,12 +17,26 @@ import (
 func main() { os.Exit(run(accounts.UserOptions)) }
 
 func run(options func() (accounts.Options, error)) int {
-	// The first Ctrl-C lets a renewal in flight be stored; the second does not wait.
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	context.AfterFunc(ctx, stop)
-
+	ctx, cancel := context.WithCancel(context.Background())
+	go onInterrupt(cancel)
 	c := &cli{ctx: ctx, options: options}
-	command, err := c.root().ExecuteC()
-	return c.exit(command, err)
+
+	// Scripts run this one form in loops, and it needs none of the other commands or their flags.
+	if args := os.Args[1:]; len(args) == 2 && args[0] == "token" && !strings.HasPrefix(args[1], "-") {
+		command, err := c.token(), c.begin(nil, nil)
+		if err == nil {
+			err = command.RunE(command, args[1:])
+		}
+		return c.exit(command, err)
+	}
+	return c.exit(c.root().ExecuteC())
+}
+
+// onInterrupt has the first Ctrl-C let a renewal in flight be stored. The second does not wait.
+func onInterrupt(cancel context.CancelFunc) {
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	<-signals
+	signal.Stop(signals)
+	cancel()
 }

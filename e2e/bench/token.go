@@ -4,6 +4,8 @@ package main
 
 import (
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"strconv"
 	"strings"
 	"time"
@@ -31,9 +33,13 @@ func (b *bench) token() {
 	store.Stdin = strings.NewReader("a stored token")
 	rig.Check(store.Run())
 
+	// As installed: the file that the linker leaves is slower to map than a copy of it.
+	tokenctl := b.Path("tokenctl")
+	b.Run("install", rig.Tokenctl(), tokenctl)
+
 	times := medians(300,
-		b.timed("TOKENTRAY_HOME="+b.profile(1), rig.Tokenctl(), "token", "account-0"),
-		b.timed("TOKENTRAY_HOME="+b.profile(1000), rig.Tokenctl(), "token", "account-500"),
+		b.timed("TOKENTRAY_HOME="+b.profile(1), tokenctl, "token", "account-0"),
+		b.timed("TOKENTRAY_HOME="+b.profile(1000), tokenctl, "token", "account-500"),
 		b.timed("BASELINE=1", "secret-tool", "lookup", "service", "baseline"),
 		b.timed(b.startAgent(), "oidc-token", "baseline"),
 	)
@@ -42,15 +48,22 @@ func (b *bench) token() {
 	ratio("`tokenctl token` with 1,000 accounts, to one account", "ms", milliseconds(times[1]), milliseconds(times[0]), 1.2)
 }
 
-// startAgent signs oidc-agent in to the sandbox, and returns the variable that leads oidc-token to it.
+// startAgent gives oidc-agent a token to keep, and returns the variable that leads oidc-token to it.
+// The agent does not encode its secret as the sandbox demands, so it gets a server that asks nothing.
 func (b *bench) startAgent() string {
-	socket, played := b.Path("agent.sock"), b.box.Account("oauth2-password").Settings
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		fmt.Fprintf(w, `{"issuer":%[1]q,"token_endpoint":%[1]q,"scopes_supported":["openid"],"grant_types_supported":["password","refresh_token"],
+			"access_token":"a stored token","refresh_token":"unused","expires_in":3600}`, "http://"+r.Host+"/")
+	}))
+	defer server.Close() // from here on it answers from memory, or fails
+
+	socket := b.Path("agent.sock")
 	b.Launch("oidc-agent", "--console", "--socket-path", socket)
 	b.Env = append(b.Env, "OIDC_SOCK="+socket, "OIDC_ENCRYPTION_PW=throwaway")
 	rig.Await("oidc-agent is up", func() bool { return b.Command("oidc-add", "--loaded").Run() == nil })
-	b.Run("oidc-gen", "baseline", "--manual", "--flow=password", "--prompt=none", "--pw-env", "--confirm-default",
-		"--issuer="+played["issuer"], "--client-id="+played["client_id"], "--client-secret="+played["client_secret"],
-		"--op-username="+played["username"], "--op-password="+played["password"], "--scope=profile")
+	b.Run("oidc-gen", "baseline", "--manual", "--flow=password", "--prompt=none", "--pw-env", "--confirm-default", "--issuer="+server.URL+"/",
+		"--client-id=id", "--client-secret=secret", "--op-username=user", "--op-password=password", "--scope=openid")
+	b.Run("oidc-token", "baseline")
 	return "OIDC_SOCK=" + socket
 }
 

@@ -30,18 +30,18 @@ func (b *bench) click() {
 	under("Tray click to clipboard, 100 accounts", "ms", milliseconds(times[0]), 50)
 }
 
-// launch runs until a colour is on the screen: the empty window's background, or the highlight of
-// the first account, which is drawn once all accounts are read and the list takes keys.
+// launch runs until a colour is on the screen: the empty window's background, or the first account's
+// green lifetime bar. By then every account is listed and can be searched for and used.
 func (b *bench) launch() {
 	until := func(want color.NRGBA, program string, args ...string) func() time.Duration {
 		return func() time.Duration {
-			throughSidebar := image.Rect(410, 130, 411, 260)
+			throughBar := image.Rect(600, 240, 601, 310)
 			start := time.Now()
 			app := b.Launch(program, args...)
 			defer app.Stop()
 			rig.Await(program+" has drawn", func() bool {
-				column := b.Capture(throughSidebar)
-				for y := range throughSidebar.Dy() {
+				column := b.Capture(throughBar)
+				for y := range throughBar.Dy() {
 					if column.NRGBAAt(0, y) == want {
 						return true
 					}
@@ -52,8 +52,8 @@ func (b *bench) launch() {
 		}
 	}
 	times := medians(15,
-		until(color.NRGBA{0x27, 0x36, 0x5A, 0xFF}, rig.Tokentray(), "--home", b.profile(1000)),
-		until(color.NRGBA{0x17, 0x17, 0x18, 0xFF}, empty()),
+		until(color.NRGBA{R: 0x52, G: 0xCB, B: 0x8F, A: 0xFF}, rig.Tokentray(), "--home", b.profile(1000)),
+		until(color.NRGBA{R: 0x17, G: 0x17, B: 0x18, A: 0xFF}, empty()),
 	)
 	ratio("Launch to a usable window, 1,000 accounts, to an empty window", "ms", milliseconds(times[0]), milliseconds(times[1]), 1.5)
 }

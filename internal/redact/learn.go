@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/tokentray/tokentray/flows"
 )
@@ -14,10 +15,15 @@ import (
 const maxLearned = 300
 
 var (
-	headerParam = regexp.MustCompile(`(\w+)=("[^"]*"|[^,]*)`)
+	headerParam = pattern(`(\w+)=("[^"]*"|[^,]*)`)
 	// labelled finds a secret in XML, in prose and in broken JSON.
-	labelled = regexp.MustCompile(`(?i)(token|secret|password)["']?\s*[:=>]\s*["']?([^\s"'<&,;]{16,})`)
+	labelled = pattern(`(?i)(token|secret|password)["']?\s*[:=>]\s*["']?([^\s"'<&,;]{16,})`)
 )
+
+// pattern is compiled on first use, which most runs of tokenctl never come to.
+func pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
 
 // learnHeaders leaves the harmless parts of a header such as OAuth's readable: they are what a
 // tester came to see.
@@ -68,7 +74,7 @@ func isHarmlessName(name string) bool {
 // headerParams gives each value as it is and decoded: OAuth 1 escapes them, and DirectLogin does not.
 func headerParams(list string) []flows.Pair {
 	var params []flows.Pair
-	for _, match := range headerParam.FindAllStringSubmatch(list, -1) {
+	for _, match := range headerParam().FindAllStringSubmatch(list, -1) {
 		name, value := match[1], strings.Trim(match[2], `"`)
 		params = append(params, flows.Pair{Name: name, Value: value}, flows.ParseQuery(name + "=" + value)[0])
 	}
@@ -88,7 +94,7 @@ func bodyFields(body string) []flows.Pair {
 			fields = []flows.Pair{{Value: body}} // perhaps a token and nothing else
 		}
 	}
-	for _, match := range labelled.FindAllStringSubmatch(body[:min(len(body), maxText)], maxLearned) {
+	for _, match := range labelled().FindAllStringSubmatch(body[:min(len(body), maxText)], maxLearned) {
 		fields = append(fields, flows.Pair{Name: match[1], Value: match[2]})
 	}
 	return fields

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package vault
+
+// quickGet has no shortcut to offer here.
+func quickGet(string) (secret string, found bool) { return "", false }
