@@ -33,7 +33,7 @@ func TestAFileAsNotepadSavesItReadsLikeACleanOne(t *testing.T) {
 
 func TestUpdateKeepsCommentsAndTheFiveMostRecent(t *testing.T) {
 	dir := profileWith(t, "# mine\ntheme = \"dark\" # at night\n")
-	for _, name := range strings.Fields("a b c d e f c") {
+	for name := range strings.FieldsSeq("a b c d e f c") {
 		if err := Update(dir, func(p *Prefs) { p.Use(name); p.Pin(name, name < "c") }); err != nil {
 			t.Fatal(err)
 		}
