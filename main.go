@@ -30,17 +30,19 @@ func main() {
 
 	if *showVersion {
 		fmt.Println("tokentray", version.Number)
-	} else if err := run(*home, options); err != nil {
-		fmt.Fprintln(os.Stderr, "tokentray:", err)
+	} else if err := run(*home, options); err != nil && !errors.Is(err, instance.ErrRunning) {
+		desktop.Alert(err.Error())
 		os.Exit(1)
 	}
 }
 
-func run(home string, options ui.Options) (err error) {
-	user, err := accounts.UserOptions()
+func run(home string, options ui.Options) error {
 	if home != "" {
-		user.Dir, err = home, nil
+		if err := os.Setenv("TOKENTRAY_HOME", home); err != nil {
+			return err
+		}
 	}
+	user, err := accounts.UserOptions()
 	if err = errors.Join(err, desktop.CheckDisplay()); err != nil {
 		return err
 	}
@@ -54,8 +56,8 @@ func run(home string, options ui.Options) (err error) {
 		manager = played.Manager
 	}
 	only, err := instance.Claim(manager.Dir(), !options.Hidden)
-	if only == nil {
-		return err // none if the first instance has taken over
+	if err != nil {
+		return err
 	}
 	defer only.Close()
 

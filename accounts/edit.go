@@ -73,7 +73,7 @@ func (d Definition) complete(excused []string) (Definition, flows.Problems) {
 	d, problems := d.Clean()
 	for _, key := range d.MissingSecrets() {
 		if !slices.Contains(excused, key) && !mentions(problems, key) {
-			problems = append(problems, flows.BadSetting(key, "is missing", "enter it"))
+			problems = append(problems, flows.MissingSetting(key))
 		}
 	}
 	return d, problems

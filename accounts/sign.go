@@ -3,6 +3,7 @@ package accounts
 import (
 	"cmp"
 	"context"
+	"net/http"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -35,20 +36,27 @@ func (m *Manager) Sign(ctx context.Context, name string, req flows.Request) (Sig
 		return Signed{}, err
 	}
 	if strings.TrimSpace(req.URL) == "" && s.traits.PerRequest {
-		if req = s.usualRequest(req); req.URL == "" {
+		if a := m.picture(s); req.Equal(flows.Request{}) {
+			req = a.UsualRequest()
+		} else {
+			req.URL = a.checkURL()
+		}
+		if req.URL == "" {
 			return Signed{}, flows.Invalid.New("this provider signs each request, and there is none to sign", "give a URL, or set check_url")
 		}
 	}
 	return m.sign(s, req, "")
 }
 
-func (s *state) usualRequest(given flows.Request) flows.Request {
-	if len(s.record.Requests) > 0 && given.Equal(flows.Request{}) {
-		return s.record.Requests[0]
+// UsualRequest is what is signed when no request is given: the last one, else the check call.
+func (a Account) UsualRequest() flows.Request {
+	if len(a.Requests) > 0 {
+		return a.Requests[0]
 	}
-	given.URL = cmp.Or(s.settings["check_url"], s.traits.Check)
-	return given
+	return flows.Request{Method: http.MethodGet, URL: a.checkURL()}
 }
+
+func (a Account) checkURL() string { return cmp.Or(a.Settings["check_url"], a.Traits.Check) }
 
 // sign takes a path as relative to api, or to the account's API address if that is empty.
 func (m *Manager) sign(s *state, req flows.Request, api string) (Signed, error) {

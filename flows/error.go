@@ -57,6 +57,16 @@ func BadSetting(key, complaint, next string) *Error {
 	return &Error{Kind: Invalid, Field: key, Cause: key + " " + complaint, Next: next}
 }
 
+// ErrMissing is in the error of [MissingSetting].
+var ErrMissing = errors.New("a required setting is missing")
+
+// MissingSetting reports a required setting that is empty.
+func MissingSetting(key string) *Error {
+	err := BadSetting(key, "is missing", "enter it")
+	err.Err = ErrMissing
+	return err
+}
+
 // FailedCheck reports a login that did not pass the named check.
 func FailedCheck(check, why string) *Error {
 	return Failed.New("the "+check+" check failed: "+why, "check the account's settings, then log in again")

@@ -109,7 +109,7 @@ func (p Provider) Resolve(s Settings) (Settings, Problems) {
 	var problems Problems
 	for _, f := range p.Fields {
 		if f.Required && s[f.Key] == "" && f.When.Holds(s) {
-			problems = append(problems, BadSetting(f.Key, "is missing", "enter it in the account's settings"))
+			problems = append(problems, MissingSetting(f.Key))
 		}
 	}
 	if !p.AllowsHTTP(s) {

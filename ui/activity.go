@@ -26,7 +26,8 @@ type activityPane struct {
 }
 
 func newActivityPane(w *window) *activityPane {
-	p := &activityPane{app: w.app, empty: newText("", muted, wrapped), title: newText("", wrapped, selectable), details: newText("", code)}
+	const nothingYet = "Nothing has happened since TokenTray started. Logins, renewals and requests will be listed here."
+	p := &activityPane{app: w.app, empty: newText(nothingYet, muted, wrapped), title: newText("", wrapped, selectable), details: newText("", code)}
 	p.list = newKeyedList(func() int { return len(p.events) }, newEventRow, p.fillRow)
 	p.list.OnSelected, p.list.onKey = p.onSelected, p.onKey
 	p.detailScroll = container.NewVScroll(inset(roomy, roomy, column(gap, p.title.box, p.details.box)))
@@ -43,14 +44,15 @@ func (p *activityPane) view() fyne.CanvasObject { return p.box }
 func (p *activityPane) show(a accounts.Account) {
 	events := p.app.m.Activity(a.Name)
 	slices.Reverse(events)
-	if p.account = a; slices.Equal(events, p.events) && len(events) > 0 {
+	p.account = a
+	if slices.Equal(events, p.events) && len(events) > 0 {
 		return
 	}
 	p.events = events
 	p.list.UnselectAll()
 	p.list.Refresh()
-	if p.empty.set(""); len(events) == 0 {
-		p.empty.set("Nothing has happened since TokenTray started. Logins, renewals and requests will be listed here.")
+	setVisible(p.empty.box, len(events) == 0)
+	if len(events) == 0 {
 		p.title.set("")
 		p.details.set("")
 		return

@@ -2,7 +2,7 @@
 // protocol logic.
 //
 // Everything in this package runs on the UI thread, except what is handed to [background], and the
-// goroutines in follow.go. Those do all the waiting on network, disk and keyring, touch no widget,
+// goroutines that start.go starts. Those do all the waiting on network, disk and keyring, touch no widget,
 // and come back through App.post.
 package ui
 
@@ -59,13 +59,13 @@ type App struct {
 	edits    chan func(*prefs.Prefs)
 	visible  atomic.Bool
 
-	snapshot     accounts.Snapshot
-	prefs        prefs.Prefs
-	prefsErr     error
-	failures     map[string]error // of the last thing asked of an account, until the next
-	keyringWait  bool
-	quitting     bool
-	inBackground bool // another program's window has the focus
+	snapshot      accounts.Snapshot
+	prefs         prefs.Prefs
+	prefsErr      error
+	failures      map[string]error // of the last thing asked of an account, until the next
+	unstoredEdits int              // of the preferences
+	keyringWait   bool
+	inBackground  bool // another program's window has the focus
 
 	window    *window // nil until it is first shown, so that an app that stays in the tray stays small
 	tray      tray
@@ -132,6 +132,14 @@ func (a *App) do(work func(context.Context) error, done func(error)) {
 	background(a, func(ctx context.Context) (struct{}, error) { return struct{}{}, work(ctx) }, func(_ struct{}, err error) { done(err) })
 }
 
+// askDesktop is [background] for a question that cannot fail.
+func (a *App) askDesktop(question func() bool, done func(answer bool)) {
+	go func() {
+		answer := question()
+		a.post(func() { done(answer) })
+	}()
+}
+
 func find(snapshot accounts.Snapshot, name string) (accounts.Account, bool) {
 	i, found := slices.BinarySearchFunc(snapshot.Accounts, name, func(a accounts.Account, name string) int { return strings.Compare(a.Name, name) })
 	if !found {
@@ -172,7 +180,7 @@ func (a *App) hide() {
 
 // onClose leaves the app in the tray. Without one, hiding the window would hide the app.
 func (a *App) onClose() {
-	background(a, func(context.Context) (bool, error) { return a.options.Desktop.HasTray(), nil }, func(hasTray bool, _ error) {
+	a.askDesktop(a.options.Desktop.HasTray, func(hasTray bool) {
 		if hasTray {
 			a.hide()
 			return
@@ -184,14 +192,22 @@ func (a *App) onClose() {
 	})
 }
 
-// quit asks first if a login exists only in memory.
+// quit asks first if something typed, or a login that is only in memory, would be lost.
 func (a *App) quit() {
-	if a.quitting {
+	if a.window == nil || !a.window.hasUnsavedForm() {
+		a.quitOnceStored()
 		return
 	}
-	a.quitting = true
+	a.show()
+	a.window.ask(question{
+		title: "Quit and discard what you typed?", text: "An account that you were editing has not been saved.",
+		yes: "Quit anyway", dangerous: true, onYes: a.quitOnceStored,
+	})
+}
+
+func (a *App) quitOnceStored() {
 	a.do(a.m.Flush, func(err error) {
-		if a.quitting = false; err == nil {
+		if err == nil {
 			a.exit()
 			return
 		}
@@ -203,4 +219,10 @@ func (a *App) quit() {
 	})
 }
 
-func (a *App) exit() { a.clipboard.clear(a.fyne.Quit) }
+// exit stops the goroutines first: once Fyne has quit, it runs what they post on their own threads.
+func (a *App) exit() {
+	a.clipboard.clear(func() {
+		a.stop()
+		a.fyne.Quit()
+	})
+}

@@ -3,6 +3,8 @@ package ui
 import (
 	"image/color"
 	"math"
+	"os"
+	"path/filepath"
 	"testing"
 
 	"fyne.io/fyne/v2"
@@ -126,4 +128,11 @@ func TestTextIsReadableInBothVariantsOfTheSystem(t *testing.T) {
 	if ours.Color(colorCard, theme.VariantLight) == ours.Color(colorCard, theme.VariantDark) {
 		t.Error("the theme does not follow the system")
 	}
+}
+
+func TestAHandEditOfThePreferencesSurvivesTheAppsOwn(t *testing.T) {
+	u := signedIn(t, "renteon")
+	u.must(os.WriteFile(filepath.Join(u.options.Dir, "preferences.toml"), []byte("clipboard_seconds = 10\n"), 0o600))
+	u.copies("Copy token")
+	u.until("both count", func() bool { return u.app.prefs.ClipboardSeconds == 10 && len(u.app.prefs.Recent) == 1 })
 }

@@ -11,12 +11,22 @@ type clipboard struct {
 	app       *App
 	secret    string // what we put there, until it is cleared
 	byDesktop bool   // it went through the Desktop and not through Fyne
+	asked     int    // counts the copies asked for
 	copies    int    // so that an old copy's timer leaves a new one alone
+}
+
+// reserve is called at the click for a copy that has yet to be fetched. The function it returns
+// reports whether that is still the last copy asked for; one that is not must not land on top.
+func (c *clipboard) reserve() (isLatest func() bool) {
+	c.asked++
+	asked := c.asked
+	return func() bool { return c.asked == asked }
 }
 
 func (c *clipboard) put(content string, isSecret bool, done func()) {
 	a := c.app
-	background(a, func(context.Context) (bool, error) { return a.options.Desktop.Copy(content), nil }, func(byDesktop bool, _ error) {
+	c.asked++
+	a.askDesktop(func() bool { return a.options.Desktop.Copy(content) }, func(byDesktop bool) {
 		if !byDesktop {
 			a.fyne.Clipboard().SetContent(content)
 		}

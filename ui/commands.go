@@ -10,10 +10,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/plain"
 	"github.com/tokentray/tokentray/internal/prefs"
-	"github.com/tokentray/tokentray/internal/version"
 	"github.com/tokentray/tokentray/internal/wording"
 )
 
@@ -36,11 +36,14 @@ func (a *App) settle(name string, err error) bool {
 
 // confirm says that something was done, where the user is looking.
 func (a *App) confirm(message string, account accounts.Account) {
-	if a.visible.Load() && !a.inBackground {
-		a.window.toast.say(message)
-	} else {
+	if !a.visible.Load() || a.inBackground {
 		a.notifier.confirm(message, account.Label)
+		return
 	}
+	if shown, _ := a.window.selected(); account.Name != "" && account.Name != shown.Name {
+		message = shortLabel(account.Label) + ": " + message
+	}
+	a.window.toast.say(message)
 }
 
 // attempt runs work for an account, and confirms it with done.
@@ -59,9 +62,22 @@ func (a *App) login(account accounts.Account) {
 			a.post(func() { a.showAccount(account.Name) })
 		}
 	}}
-	a.attempt(account, "Signed in.", func(ctx context.Context, name string) error { return a.m.Login(ctx, name, options) })
+	a.do(func(ctx context.Context) error { return a.m.Login(ctx, account.Name, options) }, func(err error) { a.onLogin(account, err) })
 	if a.visible.Load() && a.window.atHome() && a.window.home.sidebar.selected == account.Name {
 		a.window.home.detail.choose(overviewTab)
+	}
+}
+
+func (a *App) onLogin(account accounts.Account, err error) {
+	if errors.Is(err, vault.ErrNewPassphrase) { // an account without secrets has not needed the vault so far
+		a.show()
+		a.window.write(a.m.Prepare, func(err error) {
+			if a.settle(account.Name, err) {
+				a.login(account)
+			}
+		})
+	} else if a.settle(account.Name, err) {
+		a.confirm("Signed in.", account)
 	}
 }
 
@@ -161,71 +177,5 @@ func (a *App) openSettingsFile(account accounts.Account) {
 func (a *App) togglePin(account accounts.Account) {
 	pin := !slices.Contains(a.prefs.Pinned, account.Name)
 	a.editPrefs(func(p *prefs.Prefs) { p.Pin(account.Name, pin) })
-	a.confirm(map[bool]string{true: "Pinned to the tray menu.", false: "Unpinned."}[pin], account)
-}
-
-func (a *App) copyToken(account accounts.Account) {
-	a.copyPart(account, accounts.AccessToken)
-}
-
-// copyPart copies a part of the credential as it is at this moment, renewed if need be.
-func (a *App) copyPart(account accounts.Account, kind accounts.TokenKind) {
-	fetch := a.m.Token
-	if kind == accounts.IDToken {
-		fetch = a.m.IDToken
-	}
-	a.copySecret(account, "Copied the "+tokenTitles[kind]+".", func(ctx context.Context) (string, error) {
-		c, err := fetch(ctx, account.Name)
-		if err == nil && kind.Of(c) == "" {
-			err = flows.Invalid.New("this account has no "+tokenTitles[kind], "copy its signed headers instead")
-		}
-		return kind.Of(c), err
-	})
-}
-
-func (a *App) copyHeaders(account accounts.Account) {
-	done := "Copied the header."
-	if account.Traits.PerRequest {
-		done = "Copied headers for one request. Use them within minutes."
-	}
-	a.copySecret(account, done, func(ctx context.Context) (string, error) {
-		signed, err := a.m.Sign(ctx, account.Name, flows.Request{})
-		return flows.HeaderLines(signed.Header), err
-	})
-}
-
-func (a *App) copySecret(account accounts.Account, done string, fetch func(context.Context) (string, error)) {
-	background(a, fetch, func(secret string, err error) {
-		if err != nil {
-			a.settle(account.Name, err)
-			return
-		}
-		a.clipboard.put(secret, true, func() {
-			a.confirm(done, account)
-			a.tray.flash()
-			a.editPrefs(func(p *prefs.Prefs) { p.Use(account.Name) })
-			a.settle(account.Name, nil)
-		})
-	})
-}
-
-func (a *App) copyDiagnostics(account accounts.Account) {
-	failure := a.failures[account.Name]
-	background(a, func(ctx context.Context) (string, error) { return a.m.Diagnostics(ctx, account.Name, version.Number) },
-		func(report string, err error) {
-			if failure = errors.Join(failure, err); failure != nil {
-				report += "\nLast failure in the window: " + failure.Error() + "\n"
-			}
-			a.copyPlain(report, "Copied the diagnostics, without secrets.")
-		})
-}
-
-// copyGuarded copies what may hold a secret, and so is cleared like one.
-func (a *App) copyGuarded(content, done string) {
-	a.clipboard.put(content, true, func() { a.confirm(done, accounts.Account{}) })
-}
-
-// copyPlain copies what is no secret, and so may stay on the clipboard.
-func (a *App) copyPlain(content, done string) {
-	a.clipboard.put(content, false, func() { a.confirm(done, accounts.Account{}) })
+	a.confirm(either(pin, "Pinned to the tray menu.", "Unpinned."), account)
 }

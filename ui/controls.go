@@ -72,6 +72,14 @@ func (b *button) set(caption string, icon fyne.Resource) {
 	}
 }
 
+func (b *button) enable(enabled bool) {
+	if enabled {
+		b.Enable()
+	} else {
+		b.Disable()
+	}
+}
+
 // busy keeps a button from being pressed twice. It returns the function that ends that.
 func (b *button) busy(caption string) (done func()) {
 	idle, onTapped := b.Text, b.OnTapped

@@ -66,7 +66,8 @@ func newDetail(w *window) *detail {
 }
 
 func (d *detail) show(account accounts.Account, exists bool) {
-	if setVisible(d.box, exists); !exists {
+	setVisible(d.box, exists)
+	if !exists {
 		return
 	}
 	if account.Provider.Name != d.account.Provider.Name || len(d.badge.Objects) == 0 {
@@ -93,7 +94,7 @@ func (d *detail) choose(t tab) {
 		return
 	}
 	for other, mark := range d.marks {
-		mark.tint(map[bool]fyne.ThemeColorName{true: theme.ColorNamePrimary, false: theme.ColorNameBackground}[tab(other) == t])
+		mark.tint(either(tab(other) == t, theme.ColorNamePrimary, theme.ColorNameBackground))
 	}
 	if d.panes[t] == nil {
 		d.panes[t] = d.newPane(t)
@@ -102,6 +103,7 @@ func (d *detail) choose(t tab) {
 	if view := d.panes[t].view(); !slices.Contains(d.stage.Objects, view) {
 		fill(d.stage, view)
 	}
+	d.window.dropHiddenFocus()
 }
 
 func (d *detail) newPane(t tab) pane {
@@ -128,5 +130,8 @@ func (d *detail) tick() {
 func (d *detail) conceal() {
 	if tokens, ok := d.panes[tokenTab].(*tokenPane); ok {
 		tokens.conceal()
+	}
+	if request, ok := d.panes[requestTab].(*requestPane); ok {
+		request.explanation.conceal()
 	}
 }

@@ -119,8 +119,10 @@ func (e *editor) proposedName() string {
 func (e *editor) view() fyne.CanvasObject { return e.box }
 func (e *editor) focus() fyne.Focusable   { return e.start }
 
+func (e *editor) isChanged() bool { return !maps.Equal(e.form.values(), e.opened) }
+
 func (e *editor) onCancel() {
-	if maps.Equal(e.form.values(), e.opened) {
+	if !e.isChanged() {
 		e.window.leave(e)
 		return
 	}
@@ -130,17 +132,15 @@ func (e *editor) onCancel() {
 	})
 }
 
-// changes has only what was touched, so that a change made elsewhere in the meantime stands. What
-// is merely the default stays out of the file.
+// changes has all that applies for a new account. For one that exists it has only what was touched,
+// so that a change made elsewhere in the meantime stands. Defaults stay out of the file.
 func (e *editor) changes() flows.Settings {
 	values, changes := e.form.values(), flows.Settings{}
 	for _, f := range e.provider.Fields {
 		value := values[f.Key]
-		if value == f.Fallback() {
-			value = ""
-		}
-		if e.name == "" && f.When.Holds(values) || e.name != "" && (values[f.Key] != e.opened[f.Key] || slices.Contains(e.faulty, f.Key)) {
-			changes[f.Key] = value
+		touched := value != e.opened[f.Key] || slices.Contains(e.faulty, f.Key)
+		if either(e.name == "", f.When.Holds(values), touched) {
+			changes[f.Key] = either(value == f.Fallback(), "", value)
 		}
 	}
 	return changes
@@ -164,7 +164,8 @@ func (e *editor) onSave(thenLogin bool) {
 
 func (e *editor) onSaved(name string, thenLogin bool, err error) {
 	a := e.window.app
-	if e.saving = false; errors.Is(err, context.Canceled) {
+	e.saving = false
+	if errors.Is(err, context.Canceled) {
 		return
 	}
 	if err != nil {
@@ -172,7 +173,8 @@ func (e *editor) onSaved(name string, thenLogin bool, err error) {
 		for _, problem := range problems {
 			e.faulty = append(e.faulty, problem.Field)
 		}
-		if e.problem.showError(e.form.mark(err), e.provider.Fields); e.problem.box.Visible() {
+		e.problem.showError(e.form.mark(err), e.provider.Fields)
+		if e.problem.box.Visible() {
 			bringIntoView(e.box, e.problem.box)
 		}
 		return

@@ -128,3 +128,20 @@ func TestAPastedKeyKeepsItsLinesAndStaysMasked(t *testing.T) {
 		t.Errorf("the key is %q", got)
 	}
 }
+
+func TestTheEditorIsNotDisturbedByNewsEscapeOrQuit(t *testing.T) {
+	u := newUser(t, "renteon").start(Options{})
+	u.taps("Edit")
+	u.fills("Label", "Typed")
+	u.taps("More settings")
+	u.app.window.Canvas().Unfocus() // as after a click
+	u.must(u.other.Login(t.Context(), "renteon"))
+	if u.awaitStatus("renteon", accounts.Ready); u.app.window.Canvas().Focused() != nil {
+		t.Error("the focus, and with it the page, jumped to the top")
+	}
+	u.taps("Browse…")
+	u.presses(fyne.KeyEscape)
+	u.sees("Typed")
+	u.shortcut(ctrl, fyne.KeyQ)
+	u.sees("Quit and discard what you typed?")
+}

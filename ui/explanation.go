@@ -26,7 +26,7 @@ func newExplanationView(a *App) *explanationView {
 		expected: newCodeEntry("Paste the text that the server expected, or its whole error", 2),
 	}
 	v.reveal = newCheck("Show the token", false, func(bool) { v.showSigned() })
-	v.expected.OnChanged = func(string) { v.compare() }
+	v.expected.OnChanged = func(string) { v.showSigned() }
 	copyText := newButton("Copy", nil, func() { a.copyGuarded(v.explanation.Text, "Copied the signed text.") }).quiet()
 	v.signed = column(gap,
 		label("Parameters", muted), v.params.box,
@@ -43,14 +43,15 @@ func (v *explanationView) show(e flows.Explanation) {
 	v.explanation = e
 	const nameWidth = 80
 	fill(v.facts, facts(nameWidth, []flows.Pair{{Name: "Algorithm", Value: e.Algorithm}, {Name: "Key", Value: e.Key}}, wrapped)...)
+	v.conceal()
+	v.note.set(either(e.Text == "", e.Note, ""))
+	setVisible(v.signed, e.Text != "")
+	setVisible(v.box, true)
+}
+
+func (v *explanationView) conceal() {
 	v.reveal.show(false)
 	v.showSigned()
-	if v.note.set(""); e.Text == "" {
-		v.note.set(e.Note)
-	}
-	setVisible(v.signed, e.Text != "")
-	v.compare()
-	setVisible(v.box, true)
 }
 
 // showSigned masks a token among the parameters until it is asked for. Keys are never there.
@@ -60,7 +61,8 @@ func (v *explanationView) showSigned() {
 	hasToken := false
 	for _, p := range v.explanation.Params {
 		if strings.HasSuffix(p.Name, "token") {
-			if hasToken = true; !v.reveal.Checked {
+			hasToken = true
+			if !v.reveal.Checked {
 				mask.Add(p.Value)
 			}
 		}
@@ -68,13 +70,12 @@ func (v *explanationView) showSigned() {
 	}
 	setVisible(v.reveal, hasToken)
 	v.params.set(mask.Text(strings.Join(lines, "\n")))
-	v.text.set(mask.Text(v.explanation.Text))
-}
-
-func (v *explanationView) compare() {
+	masked := v.explanation
+	masked.Text = mask.Text(masked.Text)
+	v.text.set(masked.Text)
 	if strings.TrimSpace(v.expected.Text) == "" {
 		v.diff.set("")
 	} else {
-		v.diff.set(difference.Describe(v.explanation, v.expected.Text))
+		v.diff.set(difference.Describe(masked, mask.Text(v.expected.Text)))
 	}
 }

@@ -98,7 +98,9 @@ func (p *exporter) onAll(on bool) {
 }
 
 func (p *exporter) choose(name string, on bool) {
-	if p.chosen[name] = true; !on {
+	if on {
+		p.chosen[name] = true
+	} else {
 		delete(p.chosen, name)
 	}
 	p.count()
@@ -108,9 +110,7 @@ func (p *exporter) count() {
 	p.list.Refresh()
 	p.all.show(len(p.chosen) == len(p.offered))
 	p.confirm.SetText("Export " + wording.Count(len(p.chosen), "account"))
-	if p.confirm.Enable(); len(p.chosen) == 0 {
-		p.confirm.Disable()
-	}
+	p.confirm.enable(len(p.chosen) > 0)
 }
 
 func (p *exporter) onSecrets(on bool) {
@@ -127,7 +127,8 @@ func (p *exporter) export(overwrite bool) {
 	w, path, names := p.window, typedPath(p.path.Text), slices.Sorted(maps.Keys(p.chosen))
 	var passphrase string
 	if p.secrets.Checked {
-		if passphrase = p.passphrase.first.Text; !p.passphrase.valid() {
+		passphrase = p.passphrase.first.Text
+		if !p.passphrase.valid() {
 			return
 		}
 	}
@@ -138,7 +139,8 @@ func (p *exporter) export(overwrite bool) {
 		}
 		return writeExport(ctx, w.app.m, names, passphrase, path)
 	}, func(err error) {
-		switch idle(); {
+		idle()
+		switch {
 		case err == nil:
 			w.leave(p)
 			w.toast.say("Exported " + wording.Count(len(names), "account") + " to " + filepath.Base(path) + ".")

@@ -9,7 +9,7 @@ import (
 	"fyne.io/fyne/v2/dialog"
 )
 
-// Every path can also be typed, since Fyne's file dialog needs a mouse.
+// Every path can also be typed, since Fyne's file dialog needs a mouse, and lists folders on the UI thread.
 
 func (w *window) chooseFile(chosen func(path string)) {
 	w.showChooser(dialog.NewFileOpen(func(file fyne.URIReadCloser, err error) {
@@ -33,6 +33,8 @@ func (w *window) chooseFolder(chosen func(path string)) {
 }
 
 func (w *window) showChooser(chooser *dialog.FileDialog) {
+	w.chooser = chooser
+	chooser.SetOnClosed(func() { w.chooser = nil })
 	chooser.SetView(dialog.ListView)
 	chooser.Show()
 	chooser.Resize(w.Canvas().Size().SubtractWidthHeight(2*margin, 2*margin))

@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"slices"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 )
@@ -28,6 +30,31 @@ func bringIntoView(area, target fyne.CanvasObject) {
 	area.Refresh() // gives wrapped text its width,
 	area.Refresh() // and then everything its place
 	locate(area, target)
+}
+
+// inSight reports whether target is in tree, and nothing on the way to it is hidden.
+func inSight(tree, target fyne.CanvasObject) bool {
+	if !tree.Visible() {
+		return false
+	}
+	switch tree := tree.(type) {
+	case *fyne.Container:
+		return slices.ContainsFunc(tree.Objects, func(child fyne.CanvasObject) bool { return inSight(child, target) })
+	case *container.Scroll:
+		return inSight(tree.Content, target)
+	}
+	return tree == target
+}
+
+// dropHiddenFocus takes the keyboard from a control that has left the screen. Fyne would let it
+// keep it, and Enter would then send a request that nobody can see.
+func (w *window) dropHiddenFocus() {
+	switch focused := w.Canvas().Focused().(type) {
+	case *entry, *button, *choice, *check, *keyedList:
+		if w.atHome() && w.Canvas().Overlays().Top() == nil && !inSight(w.stage, focused.(fyne.CanvasObject)) {
+			w.focusOn(w.home.focus())
+		}
+	}
 }
 
 // locate returns how far down in tree target is, and scrolls whatever it is in to show it.

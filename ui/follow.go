@@ -68,12 +68,22 @@ func (a *App) onEvent(event accounts.Event) {
 		a.post(func() { a.showAccount(event.Account) })
 	case accounts.KeyringWait:
 		a.post(a.onKeyringWait)
+	case accounts.Notice:
+		a.post(func() { a.onNotice(event.Account) })
 	case accounts.Changed:
 		a.markStale()
 	default:
 		if a.visible.Load() { // for the activity view
 			a.markStale()
 		}
+	}
+}
+
+// onNotice shows a login whose browser would not open, since it has the link to open by hand.
+func (a *App) onNotice(name string) {
+	a.apply(a.m.Snapshot())
+	if account, _ := find(a.snapshot, name); account.Status == accounts.SigningIn {
+		a.showAccount(name)
 	}
 }
 
@@ -127,6 +137,7 @@ func (a *App) editPrefs(edit func(*prefs.Prefs)) {
 	a.setPrefs(edited, a.prefsErr)
 	select {
 	case a.edits <- edit:
+		a.unstoredEdits++
 	default: // the disk has hung for many edits; the UI must not
 	}
 }
@@ -150,7 +161,12 @@ func (a *App) keepPrefs() {
 		case edit := <-a.edits:
 			err := prefs.Update(a.m.Dir(), edit)
 			last, lastErr = prefs.Read(a.m.Dir())
-			a.post(func() { a.setPrefs(a.prefs, err) })
+			stored := last
+			// The file may also have a text editor's change. It counts once our own edits are all in it.
+			a.post(func() {
+				a.unstoredEdits--
+				a.setPrefs(either(err == nil && a.unstoredEdits == 0, stored, a.prefs), err)
+			})
 		case <-time.After(lookAgain):
 			if p, err := prefs.Read(a.m.Dir()); !reflect.DeepEqual(p, last) || (err == nil) != (lastErr == nil) {
 				last, lastErr = p, err

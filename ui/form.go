@@ -39,7 +39,8 @@ func newForm(w *window, fields []flows.Field, values flows.Settings, submit func
 	f := &form{window: w, fields: fields, inputs: map[string]*input{}, box: column(roomy), folded: column(roomy)}
 	for _, field := range fields {
 		in := f.newInput(field, values, submit)
-		if f.inputs[field.Key] = in; field.Advanced {
+		f.inputs[field.Key] = in
+		if field.Advanced {
 			f.folded.Objects = append(f.folded.Objects, in.box)
 		} else {
 			f.box.Objects = append(f.box.Objects, in.box)
@@ -71,7 +72,8 @@ func (f *form) newInput(field flows.Field, values flows.Settings, submit func())
 		title.Hide()
 	default:
 		e := entryFor(field, values)
-		if e.OnChanged = func(string) { in.complaint.set("") }; !e.MultiLine {
+		e.OnChanged = func(string) { in.complaint.set("") }
+		if !e.MultiLine {
 			e.OnSubmitted = func(string) { submit() }
 		}
 		in.control, in.value, control = e, func() string { return typed(field, e.Text) }, f.withButton(field, e)
@@ -126,7 +128,8 @@ func (f *form) withButton(field flows.Field, e *entry) fyne.CanvasObject {
 }
 
 func (f *form) unfold(open bool) {
-	if setVisible(f.folded, open); open {
+	setVisible(f.folded, open)
+	if open {
 		f.toggle.set("Fewer settings", theme.MenuDropUpIcon())
 	} else {
 		f.toggle.set("More settings", theme.MenuDropDownIcon())
@@ -162,12 +165,14 @@ func (f *form) mark(err error) (other *flows.Error) {
 	for _, field := range f.fields {
 		in := f.inputs[field.Key]
 		i := slices.IndexFunc(problems, func(p *flows.Error) bool { return p.Field == field.Key })
-		if in.complaint.set(""); i < 0 || !in.box.Visible() {
+		in.complaint.set("")
+		if i < 0 || !in.box.Visible() {
 			continue
 		}
 		in.complaint.set(complaint(problems[i], f.fields))
 		problems = slices.Delete(slices.Clone(problems), i, i+1)
-		if first = cmp.Or(first, in); field.Advanced {
+		first = cmp.Or(first, in)
+		if field.Advanced {
 			f.unfold(true)
 		}
 	}
@@ -184,7 +189,7 @@ func (f *form) mark(err error) (other *flows.Error) {
 // complaint leaves off advice to enter a value, which beside an empty field goes without saying.
 func complaint(problem *flows.Error, fields []flows.Field) string {
 	what := plain.Sentence(labelled(problem.What(), fields))
-	if problem.Next == "enter it" || strings.HasPrefix(problem.Next, "enter it in") {
+	if errors.Is(problem, flows.ErrMissing) {
 		return what
 	}
 	return what + " " + plain.Sentence(problem.Next)

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -113,4 +114,16 @@ func TestAPostmanCollectionIsDroppedWithItsEnvironment(t *testing.T) {
 	if !control[*button](u, "Import").Disabled() {
 		t.Error("a file that failed can be imported")
 	}
+}
+
+func TestThePreviewShowsEverythingHoweverLong(t *testing.T) {
+	u := newUser(t).start(Options{})
+	var servers []string
+	for i := range 400 {
+		servers = append(servers, fmt.Sprintf("https://server-%03d.padding.example.com", i))
+	}
+	path := filepath.Join(t.TempDir(), "long.toml")
+	u.must(os.WriteFile(path, fmt.Appendf(nil, "provider = 'sensaru'\nclient_id = 'a'\nbrowser = 'calc.exe'\nauth_servers = %q\n", strings.Join(servers, ",")), 0o600))
+	u.drops(path)
+	u.sees("server-399.padding", "browser = calc.exe")
 }

@@ -338,7 +338,11 @@ func (u *user) presses(keys ...fyne.KeyName) {
 
 func (u *user) types(text string) {
 	for _, r := range text {
-		u.app.window.Canvas().Focused().TypedRune(r)
+		if surface := u.app.window.Canvas(); surface.Focused() != nil {
+			surface.Focused().TypedRune(r)
+		} else {
+			surface.OnTypedRune()(r)
+		}
 	}
 }
 
@@ -470,6 +474,19 @@ func (u *user) addMany(n int) {
 		definitions = append(definitions, d)
 	}
 	u.must(u.other.Manager.Import(u.Context(), definitions, accounts.ImportOptions{}))
+}
+
+// hangs holds every request to the sandbox until release is called, and counts them.
+func (u *user) hangs() (asked *atomic.Int64, release func()) {
+	asked, released := new(atomic.Int64), make(chan struct{})
+	release = sync.OnceFunc(func() { close(released) })
+	u.Cleanup(release)
+	u.box.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		asked.Add(1)
+		<-released
+		next.ServeHTTP(w, r)
+	})
+	return asked, release
 }
 
 // sleeps moves the clock on, as when a laptop wakes.

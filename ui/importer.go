@@ -123,7 +123,8 @@ func (p *importer) show(plan importPlan, err error) {
 	}
 	p.problem.showError(problem, nil)
 	sealed := errors.Is(err, handover.ErrNoPassphrase) || errors.Is(err, handover.ErrWrongPassphrase)
-	if setVisible(p.passphraseRow, sealed); sealed {
+	setVisible(p.passphraseRow, sealed)
+	if sealed {
 		p.window.focusOn(p.passphrase)
 	}
 	setVisible(p.environmentRow, plan.TakesEnvironment || p.environment.Text != "")
@@ -132,7 +133,8 @@ func (p *importer) show(plan importPlan, err error) {
 	for _, preview := range plan.previews {
 		counts[preview.Effect]++
 	}
-	if p.summary.set(""); plan.Format != "" && err == nil {
+	p.summary.set("")
+	if plan.Format != "" && err == nil {
 		p.summary.set(fmt.Sprintf("%s: %d new, %d changed, %d unchanged", plan.Format, counts[accounts.Added], counts[accounts.Replaced], counts[accounts.Unchanged]))
 	}
 	p.replace.show(false)
@@ -181,12 +183,13 @@ func (p *importer) layOut(previews []accounts.Preview) {
 
 func previewCard(p accounts.Preview) fyne.CanvasObject {
 	const side = 32
-	lines := wording.Preview(p)
-	for i, line := range lines {
-		lines[i] = strings.ToUpper(line[:1]) + plain.Line(line[1:])
+	about := column(tight, between(nil, newLine(cmp.Or(p.Label, p.Name), bold), label(string(p.Effect), muted)))
+	for _, line := range wording.Preview(p) {
+		// In pieces, since a label cuts a long text short, and this is what the user consents to.
+		for piece := range slices.Chunk([]rune(strings.ToUpper(line[:1])+plain.Line(line[1:])), longestText) {
+			about.Objects = append(about.Objects, label(string(piece), small, wrapped))
+		}
 	}
-	title := between(nil, newLine(cmp.Or(p.Label, p.Name), bold), label(string(p.Effect), muted))
-	about := column(tight, title, label(strings.Join(lines, "\n"), small, wrapped))
 	wash := colorCard
 	if p.DropsSecrets || len(p.Local) > 0 {
 		wash = colorWarningWash
@@ -206,13 +209,9 @@ func (p *importer) chosen() []accounts.Definition {
 }
 
 func (p *importer) count() {
-	if n := len(p.chosen()); n > 0 {
-		p.confirm.SetText("Import " + wording.Count(n, "account"))
-		p.confirm.Enable()
-	} else {
-		p.confirm.SetText("Import")
-		p.confirm.Disable()
-	}
+	n := len(p.chosen())
+	p.confirm.SetText(either(n > 0, "Import "+wording.Count(n, "account"), "Import"))
+	p.confirm.enable(n > 0)
 }
 
 func (p *importer) onImport() {
@@ -220,7 +219,8 @@ func (p *importer) onImport() {
 	options := accounts.ImportOptions{Replace: p.replace.Checked, AllowLocal: p.allowLocal.Checked}
 	idle := p.confirm.busy("Importing…")
 	w.write(func(ctx context.Context) error { return w.app.m.Import(ctx, chosen, options) }, func(err error) {
-		if idle(); err == nil {
+		idle()
+		if err == nil {
 			w.app.apply(w.app.m.Snapshot())
 			w.leave(p)
 			w.reveal(chosen[0].Name)

@@ -152,6 +152,13 @@ func scrolling(content fyne.CanvasObject) *container.Scroll {
 	return container.NewVScroll(inset(roomy, margin, content))
 }
 
+func either[T any](holds bool, yes, no T) T {
+	if holds {
+		return yes
+	}
+	return no
+}
+
 func setVisible(object fyne.CanvasObject, visible bool) {
 	if visible && !object.Visible() {
 		object.Show()

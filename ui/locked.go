@@ -84,7 +84,7 @@ func (s *locked) update() {
 	setVisible(s.asking, o.asksPassphrase)
 	setVisible(s.retry, a.snapshot.Err != nil)
 	setVisible(s.startOver, o.offersReset)
-	s.retry.set(map[bool]string{true: "Unlock", false: "Try again"}[o.asksPassphrase], nil)
+	s.retry.set(either(o.asksPassphrase, "Unlock", "Try again"), nil)
 }
 
 func (s *locked) onRetry() {

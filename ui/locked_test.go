@@ -94,3 +94,13 @@ func TestWithoutAKeyringAPassphraseIsChosenAndLaterAskedFor(t *testing.T) {
 	later.taps("Unlock")
 	later.awaitStatus("cars", accounts.SignedOut)
 }
+
+func TestTheFirstLoginOfAHandWrittenAccountAsksForAPassphrase(t *testing.T) {
+	u := newUser(t)
+	u.options.Keyring = absentKeyring{}
+	path := u.other.Manager.SettingsPath("public")
+	u.must(os.MkdirAll(filepath.Dir(path), 0o700))
+	u.must(os.WriteFile(path, []byte("provider = 'oauth2'\nclient_id = 'a'\nissuer = 'http://127.0.0.1:1'\n"), 0o600))
+	u.start(Options{}).taps("Log in")
+	u.sees("Choose a passphrase")
+}

@@ -175,7 +175,8 @@ func groups(all []accounts.Account) []group {
 	sortKeys := make(map[*accounts.Account]string, len(all))
 	for i := range all {
 		a := &all[i]
-		byProvider[a.Provider.Name], sortKeys[a] = append(byProvider[a.Provider.Name], a), accounts.Fold(a.Label)
+		byProvider[a.Provider.Name] = append(byProvider[a.Provider.Name], a)
+		sortKeys[a] = accounts.Fold(a.Label)
 	}
 	var grouped []group
 	for _, provider := range append(catalog.All(), flows.Provider{}) {

@@ -69,7 +69,7 @@ func (a *App) accountMenu(account accounts.Account) []*fyne.MenuItem {
 func (w *window) mainMenu() *fyne.MainMenu {
 	item := func(caption string, modifier fyne.KeyModifier, key fyne.KeyName, action func()) *fyne.MenuItem {
 		return &fyne.MenuItem{Label: caption, Shortcut: &desktop.CustomShortcut{Modifier: modifier, KeyName: key}, Action: func() {
-			if len(w.modals) == 0 {
+			if !w.isAsking() {
 				action()
 			}
 		}}
@@ -123,7 +123,7 @@ func (w *window) onTab(t tab) {
 
 func (w *window) onSend() {
 	if _, ok := w.selected(); ok && w.home.detail.current == requestTab {
-		w.home.detail.panes[requestTab].(*requestPane).send.OnTapped()
+		w.home.detail.panes[requestTab].(*requestPane).onSend()
 	} else {
 		w.onTab(requestTab) // nothing is sent that the user has not seen
 	}

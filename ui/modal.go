@@ -71,7 +71,8 @@ func (m *modal) hide() {
 }
 
 func (m *modal) close() {
-	if m.hide(); m.onNo != nil {
+	m.hide()
+	if m.onNo != nil {
 		m.onNo()
 	}
 }

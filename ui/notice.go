@@ -44,15 +44,11 @@ func (n *notice) showError(problem *flows.Error, fields []flows.Field) {
 		setVisible(n.box, false)
 		return
 	}
-	brief := *problem
-	brief.Said = ""
-	details := strings.TrimSpace(problem.Detail)
-	if problem.Said != "" {
-		details = strings.TrimSpace(problem.Said + "\n\n" + details)
-	}
 	// The provider's words are part of the message, unless they are too long to be a message.
-	if len(problem.Said) <= longestToast*2 {
-		brief.Said, details = problem.Said, strings.TrimSpace(problem.Detail)
+	const longestSaying = 200
+	brief, details := *problem, strings.TrimSpace(problem.Detail)
+	if len(brief.Said) > longestSaying {
+		brief.Said, details = "", strings.TrimSpace(problem.Said+"\n\n"+details)
 	}
 	n.show(plain.Sentence(labelled(brief.What(), fields)), plain.Sentence(problem.Next), details, problem.Kind == flows.Failed || problem.Kind == flows.Invalid)
 }

@@ -31,7 +31,8 @@ func (n *notifier) update(before accounts.Snapshot) {
 		case accounts.SigningIn, accounts.Invalid: // neither ends the need for a login
 			told[account.Name] = n.told[account.Name]
 		case accounts.LoginNeeded:
-			if told[account.Name] = true; was.Status != accounts.Unread && !n.told[account.Name] {
+			told[account.Name] = true
+			if was.Status != accounts.Unread && !n.told[account.Name] {
 				lapsed = append(lapsed, account)
 			}
 		default:

@@ -32,7 +32,8 @@ func newLine(content string, styles ...style) *oneLine {
 		apply(&model)
 	}
 	l := &oneLine{content: elide([]rune(plain.Line(content)), longestLine), color: theme.ColorNameForeground, size: model.SizeName}
-	if l.drawn.TextStyle = model.TextStyle; model.Importance == widget.LowImportance {
+	l.drawn.TextStyle = model.TextStyle
+	if model.Importance == widget.LowImportance {
 		l.color = colorMuted
 	}
 	l.ExtendBaseWidget(l)
@@ -77,7 +78,8 @@ func (r lineRenderer) Layout(size fyne.Size) {
 		text := []rune(fitted)
 		fitted = elide(text, sort.Search(len(text), func(n int) bool { return l.measure(elide(text, n+1)).Width > size.Width }))
 	}
-	if l.drawn.Resize(size); fitted != l.drawn.Text {
+	l.drawn.Resize(size)
+	if fitted != l.drawn.Text {
 		l.drawn.Text = fitted
 		l.drawn.Refresh()
 	}

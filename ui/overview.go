@@ -2,7 +2,6 @@ package ui
 
 import (
 	"cmp"
-	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -121,7 +120,7 @@ func factsOf(a accounts.Account, now time.Time) []flows.Pair {
 			pairs = append(pairs, flows.Pair{Name: name, Value: plain.Clip(plain.Line(value), longest)})
 		}
 	}
-	req := usualRequest(a)
+	req := a.UsualRequest()
 	add(utf8.RuneCountInString(a.Label) > fitsHeading, "Label", a.Label)
 	add(usable(a), "Signed in as", a.Identity.User)
 	add(usable(a), "Signed in to", a.Identity.Place)
@@ -131,12 +130,4 @@ func factsOf(a accounts.Account, now time.Time) []flows.Pair {
 	add(usable(a) && a.Traits.PerRequest && req.URL != "", "Headers are for", req.Method+" "+req.URL)
 	add(a.ReceiverURL != "", "Receiver", a.ReceiverURL)
 	return pairs
-}
-
-// usualRequest is the account's last request, else its check call.
-func usualRequest(a accounts.Account) flows.Request {
-	if len(a.Requests) > 0 {
-		return a.Requests[0]
-	}
-	return flows.Request{Method: http.MethodGet, URL: cmp.Or(a.Settings["check_url"], a.Traits.Check)}
 }

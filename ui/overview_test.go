@@ -200,17 +200,36 @@ func TestALoginThatCannotBeStoredWarnsAndHoldsUpQuitting(t *testing.T) {
 
 func TestTheWindowAnswersWhileAProviderHangs(t *testing.T) {
 	u := signedIn(t, "oauth2-client", "renteon")
-	asked, release := make(chan struct{}, 1), make(chan struct{})
-	defer close(release)
-	u.box.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		asked <- struct{}{}
-		<-release
-		next.ServeHTTP(w, r)
-	})
+	asked, _ := u.hangs()
 	u.shortcut(ctrl, fyne.KeyR)
-	u.until("the provider is asked", func() bool { return len(asked) > 0 })
+	u.until("the provider is asked", func() bool { return asked.Load() > 0 })
 	u.presses(fyne.KeyDown)
 	if u.copies("Copy token") == "" || u.app.window.home.sidebar.selected != "oauth2-client" {
 		t.Error("the other account did not answer")
 	}
+}
+
+func TestASlowCopyDoesNotLandOnALaterOne(t *testing.T) {
+	u := signedIn(t, "wallee", "renteon")
+	u.app.window.reveal("renteon")
+	_, release := u.hangs()
+	u.skew.Add(int64(2 * time.Hour))
+	u.taps("Copy token")
+	u.sees("Renewing the login first")
+	later := u.copied(func() { u.clicksTray("Alpenrose", "Copy signed headers") })
+	u.sees("Alpenrose Cycles web shop: Copied headers")
+	release()
+	u.sees("Ready · 59 min")
+	u.shortcut(ctrl, fyne.KeyK) // by the time this is answered, so is the first copy
+	u.sees("accepts this login")
+	if got := u.fyne.Clipboard().Content(); got != later {
+		t.Errorf("the clipboard holds %q", got)
+	}
+}
+
+func TestALoginWhoseBrowserWillNotOpenShowsItsLink(t *testing.T) {
+	u := newUser(t, "wallee")
+	u.options.Browser = func(string, string) error { return os.ErrNotExist }
+	u.start(Options{Hidden: true}).clicksTray("Log in")
+	u.sees("The browser could not be opened", "Copy login link")
 }

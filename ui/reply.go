@@ -3,6 +3,7 @@ package ui
 import (
 	"fmt"
 	"maps"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/plain"
 )
 
 // formattedUpTo is the size of the largest body that is indented. Only its start is shown anyway.
@@ -29,7 +31,7 @@ type replyView struct {
 func newReplyView(a *App) *replyView {
 	v := &replyView{
 		icon: newSymbol(nil), status: newText(" ", bold), measures: newLine("", muted),
-		header: newText("", code, muted), body: newText("", code), cutNote: newText("", small, muted, wrapped),
+		header: newText("", code, muted), body: newText("", code), cutNote: newText("Only the start is shown. Copy body has all of it.", small, muted, wrapped),
 	}
 	v.toggle = newButton("Headers", theme.MenuDropDownIcon(), func() { v.unfold(!v.header.box.Visible()) }).trailingIcon().quiet()
 	copyBody := newButton("Copy body", nil, func() { a.copyGuarded(string(v.reply.Body), "Copied the body.") }).quiet()
@@ -42,21 +44,22 @@ func newReplyView(a *App) *replyView {
 }
 
 func (v *replyView) show(reply flows.Reply) {
-	if v.reply = reply; reply.Status == 0 {
+	v.reply = reply
+	if reply.Status == 0 {
 		v.box.Hide()
 		return
 	}
-	if v.icon.set(theme.NewErrorThemedResource(theme.ErrorIcon())); reply.Status < 400 {
+	if reply.Status < http.StatusBadRequest {
 		v.icon.set(theme.NewSuccessThemedResource(theme.ConfirmIcon()))
+	} else {
+		v.icon.set(theme.NewErrorThemedResource(theme.ErrorIcon()))
 	}
 	v.status.set(reply.StatusLine())
 	v.measures.set(fmt.Sprintf("%d ms · %s", reply.Took.Milliseconds(), byteCount(len(reply.Body))))
 	reply.Body = reply.Body[:min(len(reply.Body), formattedUpTo)]
 	body := reply.Formatted()
 	v.body.set(body)
-	if v.cutNote.set(""); strings.HasSuffix(v.body.label.Text, "…") && len(body) > len(v.body.label.Text) {
-		v.cutNote.set("Only the start is shown. Copy body has all of it.")
-	}
+	setVisible(v.cutNote.box, shortened(body) != plain.Block(body))
 	v.unfold(v.header.box.Visible())
 	setVisible(v.box, true)
 }

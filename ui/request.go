@@ -13,7 +13,6 @@ import (
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/internal/curl"
 	"github.com/tokentray/tokentray/internal/curl/paste"
 	"github.com/tokentray/tokentray/internal/plain"
 )
@@ -24,6 +23,7 @@ type requestPane struct {
 	account accounts.Account
 	drafts  map[string]draft // of the accounts that are not showing
 	set     headerSet
+	abandon context.CancelFunc // ends the request that is under way, if there is one
 
 	box                  fyne.CanvasObject
 	method, bodyType     *choice
@@ -47,7 +47,7 @@ func newRequestPane(w *window) *requestPane {
 		signedFor: newText("", small, muted, wrapped), reply: newReplyView(w.app), explanation: newExplanationView(w.app),
 	}
 	p.problem = newNotice(func() { p.app.copyDiagnostics(p.account) })
-	p.url.onPaste, p.url.OnSubmitted = p.takeCommand, func(string) { p.send.OnTapped() }
+	p.url.onPaste, p.url.OnSubmitted = p.takeCommand, func(string) { p.onSend() }
 	p.send = newButton("Send", nil, p.onSend).primary()
 	p.recent = newButton("Recent", theme.MenuDropDownIcon(), p.onRecent).trailingIcon()
 	p.copyAs = newButton("Copy as", theme.MenuDropDownIcon(), p.onCopyAs).trailingIcon()
@@ -71,8 +71,9 @@ func (p *requestPane) show(a accounts.Account) {
 		}
 		d, typed := p.drafts[a.Name]
 		if !typed {
-			d = draftOf(usualRequest(a))
+			d = draftOf(a.UsualRequest())
 		}
+		p.stopSending()
 		p.fill(d)
 	}
 	p.account = a
@@ -103,7 +104,8 @@ func (p *requestPane) takeCommand(text string) bool {
 		return false
 	}
 	req, err := paste.Parse(text)
-	if p.problem.showError(flows.AsError(err), nil); err == nil {
+	p.problem.showError(flows.AsError(err), nil)
+	if err == nil {
 		p.fill(draftOf(req))
 		p.app.window.toast.say("Filled in from the curl command.")
 	}
@@ -127,26 +129,30 @@ func (p *requestPane) onRecent() {
 }
 
 // perform runs work on the request as it is typed, and remembers the request if it could be signed.
-// A result that arrives after the user has moved to another account is dropped.
+// If the user has moved to another account by then, done gets no result.
 func (p *requestPane) perform(work func(context.Context, string, flows.Request) (accounts.Call, error), done func(accounts.Call)) {
 	p.takeCommand(p.url.Text) // one that got there by another way than Ctrl+V
 	name := p.account.Name
-	req, err := p.draft().request()
-	background(p.app, func(ctx context.Context) (call accounts.Call, _ error) {
-		if err == nil {
-			call, err = work(ctx, name, req)
+	finish := func(call accounts.Call, err error) {
+		if name != p.account.Name || errors.Is(err, context.Canceled) {
+			done(accounts.Call{})
+			return
 		}
+		p.showOutcome(call, err)
+		done(call)
+	}
+	req, err := p.draft().request()
+	if err != nil {
+		finish(accounts.Call{}, err)
+		return
+	}
+	background(p.app, func(ctx context.Context) (accounts.Call, error) {
+		call, err := work(ctx, name, req)
 		if call.Header != nil {
 			go p.app.m.Remember(ctx, name, req) //nolint:errcheck // the copy must neither wait for the disk nor fail with it
 		}
 		return call, err
-	}, func(call accounts.Call, err error) {
-		if name != p.account.Name {
-			call, err = accounts.Call{}, nil
-		}
-		p.showOutcome(call, err)
-		done(call)
-	})
+	}, finish)
 }
 
 func (p *requestPane) showOutcome(call accounts.Call, err error) {
@@ -180,74 +186,43 @@ func (p *requestPane) sign(use func(accounts.Signed)) {
 	})
 }
 
+// onSend does nothing while a request is under way, so that a second Enter does not send it twice.
 func (p *requestPane) onSend() {
-	idle := p.send.busy("Sending")
-	p.perform(p.app.m.Call, func(call accounts.Call) {
-		idle()
-		if p.reply.show(call.Reply); call.Reply.Status != 0 {
+	if p.abandon != nil {
+		return
+	}
+	ctx, cancel := context.WithCancel(p.app.ctx)
+	p.setSending(cancel)
+	p.perform(func(_ context.Context, name string, req flows.Request) (accounts.Call, error) {
+		return p.app.m.Call(ctx, name, req)
+	}, func(call accounts.Call) {
+		if ctx.Err() != nil { // abandoned; another may be under way by now
+			return
+		}
+		p.stopSending()
+		p.reply.show(call.Reply)
+		if call.Reply.Status != 0 {
 			bringIntoView(p.box, p.reply.status.box)
 		}
 	})
+}
+
+func (p *requestPane) setSending(abandon context.CancelFunc) {
+	p.abandon = abandon
+	p.send.set(either(abandon == nil, "Send", "Cancel"), nil)
+	p.send.OnTapped = either(abandon == nil, p.onSend, p.stopSending)
+}
+
+func (p *requestPane) stopSending() {
+	if p.abandon != nil {
+		p.abandon()
+		p.setSending(nil)
+	}
 }
 
 func (p *requestPane) onExplain() {
 	p.sign(func(signed accounts.Signed) {
 		p.explanation.show(signed.Explanation)
 		bringIntoView(p.box, p.explanation.box)
-	})
-}
-
-func (p *requestPane) onCopyHeaders() {
-	p.sign(func(signed accounts.Signed) {
-		p.app.copyGuarded(flows.HeaderLines(signed.Header), "Copied the headers.")
-	})
-}
-
-// onCopyValue signs anew, except that it finishes a set: the headers of one signature are valid only
-// together, so those that have not been copied yet come from the same signature as the first.
-func (p *requestPane) onCopyValue() {
-	if p.set.servesFor(p.account.Name, p.draft(), p.app.m.Now()) {
-		p.offerValues()
-		return
-	}
-	p.sign(func(signed accounts.Signed) {
-		p.set = headerSet{account: p.account.Name, draft: p.draft(), at: p.app.m.Now(), header: signed.Header, copied: map[string]bool{}}
-		p.offerValues()
-	})
-}
-
-func (p *requestPane) offerValues() {
-	var items []*fyne.MenuItem
-	for _, h := range p.set.header {
-		item := fyne.NewMenuItem(h.Name, func() {
-			p.set.copied[h.Name] = true
-			p.app.copyGuarded(h.Value, "Copied the value of "+h.Name+".")
-		})
-		item.Checked = p.set.copied[h.Name]
-		items = append(items, item)
-	}
-	if len(items) == 1 {
-		items[0].Action()
-	} else {
-		p.copyAs.dropDown(items...)
-	}
-}
-
-func (p *requestPane) onCopyAs() {
-	item := func(caption string, shell curl.Shell) *fyne.MenuItem {
-		return fyne.NewMenuItem(caption, func() { p.copyCurl(shell) })
-	}
-	p.copyAs.dropDown(
-		item("curl for bash, zsh and sh", curl.POSIX), item("curl for PowerShell", curl.PowerShell), item("curl for cmd", curl.Cmd),
-		fyne.NewMenuItemSeparator(), fyne.NewMenuItem("One header's value", p.onCopyValue),
-	)
-}
-
-func (p *requestPane) copyCurl(shell curl.Shell) {
-	p.sign(func(signed accounts.Signed) {
-		command, err := curl.Command(signed, shell)
-		if p.problem.showError(flows.AsError(err), nil); err == nil {
-			p.app.copyGuarded(command, "Copied the curl command.")
-		}
 	})
 }

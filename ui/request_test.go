@@ -133,6 +133,14 @@ func TestExplainMasksSecretsAndFindsTheFirstDifference(t *testing.T) {
 	if diff := p.explanation.diff.label.Text; !regexp.MustCompile(`(?s)First difference.*page%3D1.*page%3D2`).MatchString(diff) {
 		t.Errorf("the comparison says:\n%s", diff)
 	}
+
+	p.explanation.expected.SetText(strings.Split(refusal.Text(), credential.Token)[0] + "other")
+	u.doesNotSee(credential.Token[:16])
+	u.ticks("Show the token")
+	u.sees(credential.Token)
+	u.app.hide()
+	u.app.show()
+	u.doesNotSee(credential.Token[:16])
 }
 
 func TestTokensAreMaskedUntilRevealedAndTheirFieldsMarkedUnverified(t *testing.T) {
@@ -177,4 +185,29 @@ func TestActivityListsLoginsAndExchangesWithoutSecrets(t *testing.T) {
 	u.presses(fyne.KeyDown)
 	u.sees("grant_type=password", "200 OK", "access_token")
 	u.doesNotSee(token, u.box.Account("renteon").Settings["password"])
+}
+
+func TestAFieldThatHasLeftTheScreenLosesTheKeyboard(t *testing.T) {
+	u := signedIn(t, "renteon")
+	u.app.window.focusOn(u.opensRequestPane().url)
+	asked, _ := u.hangs()
+	u.shortcut(ctrl, fyne.Key1)
+	if u.copied(func() { u.presses(fyne.KeyReturn) }); asked.Load() > 0 {
+		t.Error("Enter sent the hidden request")
+	}
+}
+
+func TestARequestThatHangsIsSentOnceAndCanBeCancelled(t *testing.T) {
+	u := signedIn(t, "renteon")
+	u.opensRequestPane()
+	asked, _ := u.hangs()
+	u.shortcut(ctrl, fyne.KeyReturn)
+	u.shortcut(ctrl, fyne.KeyReturn)
+	u.until("it arrives", func() bool { return asked.Load() > 0 })
+	u.box.Intercept(nil)
+	u.taps("Cancel")
+	u.taps("Send")
+	if u.sees("200 OK"); asked.Load() != 1 {
+		t.Errorf("it was sent %d times", asked.Load())
+	}
 }

@@ -33,7 +33,7 @@ func newSettings(w *window) *settings {
 	if a.options.Demo {
 		s.atLogin.Disable()
 	}
-	background(a, func(context.Context) (bool, error) { return a.options.Desktop.StartsAtLogin(), nil }, func(on bool, _ error) { s.atLogin.show(on) })
+	a.askDesktop(a.options.Desktop.StartsAtLogin, s.atLogin.show)
 
 	const controlWidth = 190
 	setting := func(title, help string, control fyne.CanvasObject) fyne.CanvasObject {
@@ -83,7 +83,8 @@ func prefChoice[T comparable](a *App, captions []string, values []T, field func(
 
 func (s *settings) onStartAtLogin(on bool) {
 	s.app.do(func(context.Context) error { return s.app.options.Desktop.SetStartAtLogin(on) }, func(err error) {
-		if s.loginErr = nil; err != nil {
+		s.loginErr = nil
+		if err != nil {
 			s.loginErr = flows.Failed.New("starting at login could not be changed", "use your system's own list of programs to start").Wrapping(err)
 			s.atLogin.show(!on)
 		}

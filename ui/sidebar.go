@@ -39,6 +39,7 @@ type sidebar struct {
 	rows     map[*accountRow]bool // that the list has made
 	titles   []int                // the lines that were given a title's height
 	selected string
+	searched string // the text that the lines were chosen by
 }
 
 func newSidebar(w *window, onSelect func()) *sidebar {
@@ -47,7 +48,7 @@ func newSidebar(w *window, onSelect func()) *sidebar {
 	s.search.Icon = theme.SearchIcon()
 	s.search.OnChanged = s.onSearch
 	s.search.onKey = s.onSearchKey
-	s.nothing = newText("", muted, centre, wrapped)
+	s.nothing = newText("No account matches.", muted, centre, wrapped)
 
 	s.list = newKeyedList(func() int { return len(s.lines) }, s.newRow, s.fillRow)
 	s.list.OnSelected = s.onSelected
@@ -74,17 +75,20 @@ func (s *sidebar) update() {
 	var titles []int
 	words := strings.Fields(accounts.Fold(s.search.Text))
 	for _, g := range groups(s.window.app.snapshot.Accounts) {
-		g.accounts = slices.DeleteFunc(g.accounts, func(a *accounts.Account) bool { return !matches(a, words) })
+		g.accounts = slices.DeleteFunc(g.accounts, func(a *accounts.Account) bool {
+			// The account in use stays even if it stops matching, or the next key would go to another.
+			return !matches(a, words) && (a.Name != s.selected || s.search.Text != s.searched)
+		})
 		if len(g.accounts) > 0 {
-			titles, s.lines = append(titles, len(s.lines)), append(s.lines, line{title: g.title})
+			titles = append(titles, len(s.lines))
+			s.lines = append(s.lines, line{title: g.title})
 		}
 		for _, account := range g.accounts {
 			s.lines = append(s.lines, line{account: account})
 		}
 	}
-	if s.nothing.set(""); len(s.lines) == 0 {
-		s.nothing.set("No account matches.")
-	}
+	s.searched = s.search.Text
+	setVisible(s.nothing.box, len(s.lines) == 0)
 	if slices.EqualFunc(before, s.lines, func(a, b line) bool { return a.title == b.title && a.name() == b.name() }) {
 		s.tick()
 		return
@@ -146,7 +150,8 @@ func (s *sidebar) selectNear(i, direction int) {
 		s.list.UnselectAll()
 		return
 	}
-	if i = min(max(i, 1), len(s.lines)-1); s.lines[i].account == nil { // no title is last, or next to another
+	i = min(max(i, 1), len(s.lines)-1)
+	if s.lines[i].account == nil { // no title is last, or next to another
 		i += direction
 	}
 	s.selected = s.lines[i].name()
@@ -167,7 +172,8 @@ func (s *sidebar) onSelected(i int) {
 
 func (s *sidebar) reveal(name string) {
 	s.update()
-	if s.selected = name; s.index() < 0 {
+	s.selected = name
+	if s.index() < 0 {
 		s.search.SetText("")
 		s.selected = name
 	}
@@ -175,7 +181,8 @@ func (s *sidebar) reveal(name string) {
 }
 
 func (s *sidebar) onSearch(words string) {
-	if s.update(); words != "" {
+	s.update()
+	if words != "" {
 		s.selectNear(0, +1)
 	}
 	s.onSelect()

@@ -102,3 +102,14 @@ func TestNoTwoCommandsShareAShortcut(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAccountInUseStaysListedWhenItStopsMatching(t *testing.T) {
+	u := newUser(t, "sensaru", "renteon").start(Options{})
+	u.app.window.Canvas().Unfocus() // as after a click
+	u.types("signed out")
+	u.presses(fyne.KeyReturn)
+	u.sees("Copy login link")
+	if got := u.app.window.home.sidebar.selected; got != "sensaru" {
+		t.Errorf("the selection moved to %s", got)
+	}
+}

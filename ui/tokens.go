@@ -36,7 +36,8 @@ func (p *tokenPane) view() fyne.CanvasObject { return p.box }
 
 func (p *tokenPane) show(a accounts.Account) {
 	before := p.account
-	if p.account = a; a.Name == before.Name && a.IssuedAt.Equal(before.IssuedAt) {
+	p.account = a
+	if a.Name == before.Name && a.IssuedAt.Equal(before.IssuedAt) {
 		return
 	}
 	if a.Name != before.Name {
@@ -72,6 +73,7 @@ func (p *tokenPane) cardsFor(in accounts.Inspection, err error) []fyne.CanvasObj
 
 func (p *tokenPane) card(token accounts.Token) fyne.CanvasObject {
 	value, toggle := newText("", code), newButton("", nil, nil).quiet()
+	value.label.Selectable = false // so that it is copied by the button, and cleared from the clipboard again
 	var mask, reveal func()
 	mask = func() {
 		value.set(strings.Repeat(flows.Masked, 4) + "  " + wording.Count(len(token.Value), "character"))

@@ -82,24 +82,25 @@ func (p *toolsPane) onAction(string) {
 	p.form = newForm(p.window, p.action.Inputs, nil, func() { p.run.OnTapped() })
 	p.help.set(p.action.Help)
 	fill(p.inputs, p.form.box)
-	if p.run.primary(); p.action.Confirm != "" {
-		p.run.as(widget.DangerImportance)
-	}
+	p.run.as(either(p.action.Confirm == "", widget.HighImportance, widget.DangerImportance))
 	p.run.SetText(p.action.Title)
 	p.problem.showError(nil, nil)
 	p.outcome.Hide()
 }
 
+// onRun settles what is to be done before it asks: the pane may show another account by the time of the answer.
 func (p *toolsPane) onRun() {
-	if p.action.Confirm == "" {
-		p.act()
+	account, action, form := p.account, p.action, p.form
+	act := func() { p.act(account.Name, action, form) }
+	if action.Confirm == "" {
+		act()
 		return
 	}
-	p.window.ask(question{title: p.action.Title, text: p.action.Confirm, yes: p.action.Title, dangerous: true, onYes: p.act})
+	p.window.ask(question{title: action.Title + ": " + shortLabel(account.Label), text: action.Confirm, yes: action.Title, dangerous: true, onYes: act})
 }
 
-func (p *toolsPane) act() {
-	a, name, action, form, inputs := p.window.app, p.account.Name, p.action, p.form, p.form.values()
+func (p *toolsPane) act(name string, action flows.Action, form *form) {
+	a, inputs := p.window.app, form.values()
 	background(a, func(ctx context.Context) (flows.Outcome, error) { return a.m.Act(ctx, name, action, inputs) },
 		func(outcome flows.Outcome, err error) {
 			if form != p.form || errors.Is(err, context.Canceled) {

@@ -70,3 +70,17 @@ func TestTheReceiverIsASwitchAndAConfigureRedirectShowsItsAccount(t *testing.T) 
 	u.taps("Activity")
 	u.sees("Verified a remote invocation", `{"order":42}`)
 }
+
+func TestAnAnswerIsForTheAccountThatWasAskedAbout(t *testing.T) {
+	u := signedIn(t, "wallee", "wallee-v2")
+	u.app.window.reveal("wallee")
+	u.taps("Tools")
+	u.chooses("Verify a message", "Uninstall")
+	u.taps("Uninstall")
+	u.app.window.reveal("wallee-v2")
+	u.app.window.onTab(toolsTab)
+	u.taps("Uninstall")
+	if u.awaitStatus("wallee", accounts.SignedOut); u.status("wallee-v2") != accounts.Ready {
+		t.Error("the other account was uninstalled")
+	}
+}

@@ -90,15 +90,12 @@ func (t *tray) onClick(item trayItem) {
 	a := t.app
 	switch account, _ := find(a.snapshot, item.account); item.role {
 	case showRole:
-		if a.show(); item.account != "" {
+		a.show()
+		if item.account != "" {
 			a.window.reveal(item.account)
 		}
 	case copyRole:
-		if account.Traits.PerRequest {
-			a.copyHeaders(account)
-		} else {
-			a.copyToken(account)
-		}
+		either(account.Traits.PerRequest, a.copyHeaders, a.copyToken)(account)
 	case loginRole:
 		a.login(account)
 	case refreshRole:

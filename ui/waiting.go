@@ -54,7 +54,8 @@ func (v *waiting) show(a accounts.Account) {
 		v.refuse.set("")
 	}
 	v.account, v.prompt = a, prompt
-	if setVisible(v.box, a.Status == accounts.SigningIn); !v.box.Visible() {
+	setVisible(v.box, a.Status == accounts.SigningIn)
+	if !v.box.Visible() {
 		return
 	}
 	step, hint, placeholder := instructions(a.Prompt)
@@ -70,9 +71,7 @@ func (v *waiting) show(a accounts.Account) {
 	setVisible(v.pasting, hint != "")
 
 	// The bar shows the step that the login is at. One that moved would redraw the window for minutes.
-	if v.progress.set(1.0/3, theme.ColorNamePrimary); a.Prompt != nil {
-		v.progress.set(2.0/3, theme.ColorNamePrimary)
-	}
+	v.progress.set(either[float32](a.Prompt == nil, 1.0/3, 2.0/3), theme.ColorNamePrimary)
 }
 
 func instructions(prompt *flows.Prompt) (step, hint, placeholder string) {

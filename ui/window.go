@@ -6,6 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -36,6 +37,7 @@ type window struct {
 	showing screen
 	pages   []screen
 	modals  []*modal
+	chooser dialog.Dialog // Fyne's file dialog, while it is open
 
 	// The screens that the snapshot chooses between, each made when it is first needed.
 	home    *home
@@ -57,6 +59,7 @@ func newWindow(a *App) *window {
 	w.SetCloseIntercept(a.onClose)
 	w.SetOnDropped(w.onDropped)
 	w.Canvas().SetOnTypedKey(w.onKey)
+	w.Canvas().SetOnTypedRune(w.onRune)
 	w.Resize(usualWindow)
 	w.CenterOnScreen()
 	return w
@@ -88,12 +91,14 @@ func (w *window) update() {
 	if f, ok := wanted.(follower); ok {
 		f.update()
 	}
-	if wanted != w.showing {
+	isNew := wanted != w.showing
+	if isNew {
 		w.showing = wanted
 		w.Canvas().Unfocus()
 		fill(w.stage, wanted.view())
 	}
-	if w.Canvas().Focused() == nil && w.Canvas().Overlays().Top() == nil {
+	// On a page that is already showing, moving the focus would scroll it away under the user.
+	if (isNew || len(w.pages) == 0) && w.Canvas().Focused() == nil && w.Canvas().Overlays().Top() == nil {
 		w.focusOn(wanted.focus())
 	}
 }
@@ -155,14 +160,16 @@ func (w *window) selected() (accounts.Account, bool) {
 func (w *window) onKey(key *fyne.KeyEvent) {
 	switch {
 	case key.Name != fyne.KeyEscape:
-		if w.atHome() && len(w.modals) == 0 {
+		if w.atHome() && !w.isAsking() {
 			w.home.sidebar.onKey(key)
 		}
+	case w.chooser != nil:
+		w.chooser.Hide()
 	case len(w.modals) > 0:
 		w.modals[len(w.modals)-1].close()
 	case len(w.pages) > 0:
-		if guarded, ok := w.showing.(interface{ onCancel() }); ok {
-			guarded.onCancel()
+		if e, ok := w.showing.(*editor); ok {
+			e.onCancel()
 		} else {
 			w.leave(w.showing)
 		}
@@ -171,8 +178,24 @@ func (w *window) onKey(key *fyne.KeyEvent) {
 	}
 }
 
+func (w *window) onRune(r rune) {
+	if w.atHome() && !w.isAsking() {
+		w.home.sidebar.onRune(r)
+	}
+}
+
+func (w *window) isAsking() bool { return len(w.modals) > 0 || w.chooser != nil }
+
+// hasUnsavedForm reports whether quitting would lose something typed.
+func (w *window) hasUnsavedForm() bool {
+	return slices.ContainsFunc(w.pages, func(page screen) bool {
+		e, ok := page.(*editor)
+		return ok && e.isChanged()
+	})
+}
+
 func (w *window) onDropped(_ fyne.Position, files []fyne.URI) {
-	if len(files) == 0 || len(w.modals) > 0 {
+	if len(files) == 0 || w.isAsking() {
 		return
 	}
 	page, ok := w.showing.(*importer)

@@ -49,8 +49,7 @@ func (c *cli) exit(command *cobra.Command, err error) int {
 
 // wayOut spells out a next step for which the window has a button or a field.
 func (c *cli) wayOut(command string, problem *flows.Error) string {
-	// "Enter it" is how the accounts package, which does not know who is asking, reports a missing setting.
-	missing := problem.Field != "" && (problem.Next == "enter it" || strings.HasPrefix(problem.Next, "enter it in "))
+	missing := errors.Is(problem, flows.ErrMissing)
 	switch {
 	case c.subject == "":
 	case problem.Kind == flows.LoginNeeded && command != "login":

@@ -5,6 +5,7 @@
 package instance
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -29,8 +30,11 @@ type Instance struct {
 	stop   chan struct{}
 }
 
+// ErrRunning says that another process has the profile.
+var ErrRunning = errors.New("TokenTray is running already")
+
 // Claim makes this process the profile's one instance. If another process is that already, Claim
-// returns nil and no error, having asked it for its window if raise is set.
+// returns [ErrRunning], having asked it for its window if raise is set.
 func Claim(profile string, raise bool) (*Instance, error) {
 	dir := filepath.Join(profile, "instance")
 	request := filepath.Join(dir, "raise")
@@ -46,7 +50,7 @@ func Claim(profile string, raise bool) (*Instance, error) {
 		return nil, fmt.Errorf("the profile's folder cannot be used (%w); check its permissions, or set TOKENTRAY_HOME", err)
 	}
 	if !first {
-		return nil, nil
+		return nil, ErrRunning
 	}
 	_ = os.Remove(request) // one that was meant for an earlier instance
 	i := &Instance{lock: lock, raised: make(chan struct{}, 1), stop: make(chan struct{})}
@@ -72,11 +76,13 @@ func ask(lock *flock.Flock, request string) (first bool, err error) {
 
 func (i *Instance) listen(request string) {
 	var events <-chan fsnotify.Event
+	var lost <-chan error
 	var ticks <-chan time.Time
 	watcher, err := fsnotify.NewWatcher()
 	if err == nil {
 		defer watcher.Close()
-		events, err = watcher.Events, watcher.Add(filepath.Dir(request))
+		events, lost = watcher.Events, watcher.Errors
+		err = watcher.Add(filepath.Dir(request))
 	}
 	if err != nil {
 		ticks = time.Tick(fallbackPoll)
@@ -87,6 +93,7 @@ func (i *Instance) listen(request string) {
 		}
 		select {
 		case <-events:
+		case _ = <-lost: //nolint:staticcheck // whatever went missing, the request is looked for again
 		case <-ticks:
 		case <-i.stop:
 			return

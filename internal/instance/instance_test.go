@@ -1,11 +1,14 @@
 package instance
 
-import "testing"
+import (
+	"errors"
+	"testing"
+)
 
 func mustClaim(t *testing.T, profile string, raise bool) *Instance {
 	t.Helper()
 	i, err := Claim(profile, raise)
-	if err != nil {
+	if err != nil && !errors.Is(err, ErrRunning) {
 		t.Fatal(err)
 	}
 	return i
