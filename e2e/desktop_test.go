@@ -168,6 +168,21 @@ func TestWithoutATrayTheWindowShowsAndWorksFromTheKeyboard(t *testing.T) {
 	}
 }
 
+func TestWithoutASessionBusTheAppOpensAndQuitsCleanly(t *testing.T) {
+	d := rig.Start()
+	defer d.Close()
+	d.Env = append(d.Env, "DBUS_SESSION_BUS_ADDRESS=unix:path="+d.Path("no-bus"))
+	app := d.Launch(rig.Tokentray(), "--demo")
+	d.AwaitWindow()
+	rig.Await("Ctrl+Q quits", func() bool {
+		d.Press("ctrl+q")
+		return app.Ended()
+	})
+	if code := app.ExitCode(); code != 0 {
+		t.Errorf("quitting gave exit code %d", code)
+	}
+}
+
 func TestAWithdrawnLoginNotifiesOnce(t *testing.T) {
 	d, box := session(t, sandbox.Options{TokenLifetime: 8 * time.Second}, "renteon")
 	d.StartTray()

@@ -31,8 +31,10 @@ type Options struct {
 	Raised  <-chan struct{} // another launch wants the window shown
 }
 
-// A Desktop is what the app needs from the system beyond Fyne. It is never called on the UI thread.
+// A Desktop is what the app needs from the system beyond Fyne. Once the UI is running, it is never called on its thread.
 type Desktop interface {
+	// AllowsTray reports whether there can be a tray at all, and HasTray whether there is one now.
+	AllowsTray() bool
 	HasTray() bool
 	// Confirm shows a short-lived notification, or reports false to leave that to Fyne.
 	Confirm(title, text string) bool
@@ -80,6 +82,9 @@ func New(fyneApp fyne.App, m *accounts.Manager, options Options) *App {
 		stale: make(chan struct{}, 1), edits: make(chan func(*prefs.Prefs), pendingEdits), failures: map[string]error{},
 	}
 	a.ctx, a.stop = context.WithCancel(context.Background())
+	if options.Desktop.AllowsTray() {
+		a.tray.host, _ = fyneApp.(trayHost)
+	}
 	a.tray.app, a.clipboard.app, a.notifier.app = a, a, a
 	// Read before there is a UI thread, so that the first frame has the right theme.
 	a.prefs, a.prefsErr = prefs.Read(m.Dir())

@@ -75,7 +75,8 @@ func (d *fakeDesktop) did(what string) error {
 	return nil
 }
 
-func (d *fakeDesktop) HasTray() bool { return !d.noTray.Load() }
+func (d *fakeDesktop) AllowsTray() bool { return true }
+func (d *fakeDesktop) HasTray() bool    { return !d.noTray.Load() }
 func (d *fakeDesktop) Confirm(title, text string) bool {
 	return d.did("confirm "+title+": "+text) == nil
 }

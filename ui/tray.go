@@ -28,6 +28,7 @@ var (
 // The tray shows the menu that [trayItems] describes. Fyne rebuilds a menu whole, which closes it
 // under the user's hand, so that is done only when the description has changed.
 type tray struct {
+	host    trayHost // nil where there can be no tray
 	app     *App
 	items   []trayItem
 	menu    fyne.Menu // always this one: Fyne puts the first it was given back once the tray is up
@@ -36,8 +37,7 @@ type tray struct {
 }
 
 func (t *tray) update() {
-	host, ok := t.app.fyne.(trayHost)
-	if !ok {
+	if t.host == nil {
 		return
 	}
 	var snapshot accounts.Snapshot // one that is still loading would only cost a rebuild
@@ -47,7 +47,7 @@ func (t *tray) update() {
 	items, attention := trayItems(snapshot, t.app.prefs, t.app.m.Now())
 	if !reflect.DeepEqual(items, t.items) {
 		t.items, t.menu.Items = items, t.menuItems(items)
-		host.SetSystemTrayMenu(&t.menu)
+		t.host.SetSystemTrayMenu(&t.menu)
 	}
 	icon := calmIcon
 	if t.flashes > 0 {
@@ -57,7 +57,7 @@ func (t *tray) update() {
 	}
 	if icon != t.icon {
 		t.icon = icon
-		host.SetSystemTrayIcon(icon)
+		t.host.SetSystemTrayIcon(icon)
 	}
 }
 

@@ -26,6 +26,12 @@ func CheckDisplay() error {
 	return nil
 }
 
+// AllowsTray reports whether there is a session bus. Without one, Fyne's tray crashes at quitting.
+func (System) AllowsTray() bool {
+	_, err := dbus.SessionBus()
+	return err == nil
+}
+
 // HasTray reports whether a panel shows tray icons. Stock GNOME has none, and Fyne only logs that.
 func (System) HasTray() bool {
 	bus, err := dbus.SessionBus()

@@ -5,6 +5,9 @@ package desktop
 // CheckDisplay finds nothing wrong: Windows and macOS always have a display.
 func CheckDisplay() error { return nil }
 
+// AllowsTray is always true here.
+func (System) AllowsTray() bool { return true }
+
 // HasTray is always true here.
 func (System) HasTray() bool { return true }
 
