@@ -42,8 +42,10 @@ dist-tokenctl:
 		$(BUILD) -o dist/tokenctl_$(VERSION)_$${os}_$$arch$$(go env GOEXE) ./cmd/tokenctl || exit; \
 	done; done
 
+# fyne package rewrites FyneApp.toml with the next build number, so the file is put back.
 app: build ## On a Mac: make TokenTray.app
-	go run $(FYNE) package --os darwin --executable bin/tokentray --app-build 1
+	cp FyneApp.toml bin/
+	trap 'mv bin/FyneApp.toml .' EXIT; go run $(FYNE) package --os darwin --executable bin/tokentray
 
 check-dist: ## Try the files in dist/ and "make install" outside the checkout, Windows's under Wine
 	@scripts/need $(DESKTOP_PACKAGES) wine wine64 gcc-mingw-w64-x86-64 unzip git
