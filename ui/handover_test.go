@@ -96,6 +96,7 @@ browser = "calc.exe"
 	u.ticks("Replace the accounts that the file changes")
 	u.ticks("Take the commands and file paths shown below")
 	u.taps("Import 2 accounts")
+	u.sees("Imported 2 accounts.")
 	u.awaitStatus("adaptix", accounts.Invalid)
 	if crm, _ := find(u.app.snapshot, "crm"); crm.Settings["browser"] != "calc.exe" {
 		t.Errorf("with consent, crm has %v", crm.Settings)
