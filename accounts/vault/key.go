@@ -150,8 +150,16 @@ func (v *Vault) fetch(ctx context.Context, key *keyFile) (*age.X25519Identity, e
 	return identity, nil
 }
 
+// refused stands in for a passphrase that was wrong. It is empty, so that no new vault is made with
+// it, and tells everybody who asks until the next one the same as it told the first.
+var refused = new(string)
+
 func (v *Vault) unwrap(key *keyFile) (string, error) {
+	wrong := problem(flows.Failed, ErrWrongPassphrase, "the passphrase is wrong", "try again, "+startOver)
 	passphrase := v.passphrase.Load()
+	if passphrase == refused {
+		return "", wrong
+	}
 	with, err := age.NewScryptIdentity(*passphrase)
 	if err != nil {
 		return "", problem(flows.Invalid, ErrNoPassphrase, "the vault is locked with a passphrase", "set TOKENTRAY_PASSPHRASE, or run this in a terminal")
@@ -160,8 +168,8 @@ func (v *Vault) unwrap(key *keyFile) (string, error) {
 	text, err := Decrypt(key.Identity, with)
 	switch {
 	case errors.As(err, new(*age.NoIdentityMatchError)):
-		v.passphrase.CompareAndSwap(passphrase, new(string)) // unless the user has typed another by now
-		return "", problem(flows.Failed, ErrWrongPassphrase, "the passphrase is wrong", "try again, "+startOver)
+		v.passphrase.CompareAndSwap(passphrase, refused) // unless the user has typed another by now
+		return "", wrong
 	case err != nil:
 		return "", v.keyFileDamaged()
 	}

@@ -23,7 +23,7 @@ func TestWithoutAKeyringTheVaultIsMadeWithAPassphrase(t *testing.T) {
 	fails(t, v.Prepare(t.Context()), ErrNoPassphrase, "TOKENTRAY_PASSPHRASE")
 	v.UsePassphrase("wrong horse")
 	fails(t, v.Prepare(t.Context()), ErrWrongPassphrase, "try again")
-	fails(t, v.Unlock(t.Context()), ErrNoPassphrase, "locked") // and costs no second run of scrypt
+	fails(t, v.Unlock(t.Context()), ErrWrongPassphrase, "try again") // for whoever asks next, without running scrypt again
 	v.UsePassphrase("correct horse")
 	reads(t, v, "a")
 	if after, _ := os.ReadFile(v.keyPath()); !bytes.Equal(before, after) || bytes.Contains(after, []byte("AGE-SECRET-KEY")) {
