@@ -62,6 +62,7 @@ type App struct {
 	visible  atomic.Bool
 
 	snapshot      accounts.Snapshot
+	snapshotAt    time.Time
 	prefs         prefs.Prefs
 	prefsErr      error
 	failures      map[string]error // of the last thing asked of an account, until the next

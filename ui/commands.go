@@ -28,7 +28,7 @@ func (a *App) settle(name string, err error) bool {
 		a.redraw()
 		return err == nil
 	}
-	a.apply(a.m.Snapshot()) // first, or the change of status that comes with the failure would dismiss it
+	a.takeSnapshot() // first, or the change of status that comes with the failure would dismiss it
 	a.failures[name] = err
 	a.showAccount(name)
 	return false

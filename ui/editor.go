@@ -180,7 +180,7 @@ func (e *editor) onSaved(name string, thenLogin bool, err error) {
 		return
 	}
 	delete(a.failures, name)
-	a.apply(a.m.Snapshot())
+	a.takeSnapshot()
 	e.window.leave(e.closes)
 	e.window.reveal(name)
 	if account, ok := find(a.snapshot, name); ok && thenLogin {

@@ -2,6 +2,7 @@ package ui
 
 import (
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -33,8 +34,7 @@ func (a *App) follow() {
 	trayWasGone := false
 	for fresh := true; ; {
 		if fresh {
-			// It is taken on the UI thread, where a newer one cannot be overtaken by an older.
-			a.post(func() { a.apply(a.m.Snapshot()) })
+			a.post(a.takeSnapshot)
 			time.Sleep(frameGap)
 		}
 		var tick <-chan time.Time
@@ -45,6 +45,8 @@ func (a *App) follow() {
 		select {
 		case <-a.stale:
 		case <-look.C:
+			fresh = false
+			a.post(a.tick)
 			trayIsGone := !a.visible.Load() && !a.options.Desktop.HasTray()
 			if trayIsGone && trayWasGone { // twice, so that a panel may restart
 				a.post(a.show)
@@ -81,7 +83,7 @@ func (a *App) onEvent(event accounts.Event) {
 
 // onNotice shows a login whose browser would not open, since it has the link to open by hand.
 func (a *App) onNotice(name string) {
-	a.apply(a.m.Snapshot())
+	a.takeSnapshot()
 	if account, _ := find(a.snapshot, name); account.Status == accounts.SigningIn {
 		a.showAccount(name)
 	}
@@ -97,15 +99,18 @@ func (a *App) onKeyringWait() {
 	}
 }
 
-func (a *App) apply(snapshot accounts.Snapshot) {
-	before := a.snapshot
+// takeSnapshot runs on the UI thread, where a newer one cannot be
+// overtaken by an older; it does no I/O.
+func (a *App) takeSnapshot() {
+	now := a.m.Now()
+	before, snapshot := a.snapshot, a.m.Snapshot()
 	for name := range a.failures { // a failure is old news once the account has moved on
 		was, _ := find(before, name)
 		if is, _ := find(snapshot, name); is.Status != was.Status || !is.IssuedAt.Equal(was.IssuedAt) {
 			delete(a.failures, name)
 		}
 	}
-	a.snapshot = snapshot
+	a.snapshot, a.snapshotAt = snapshot, now
 	a.notifier.update(before)
 	a.redraw()
 }
@@ -117,16 +122,18 @@ func (a *App) redraw() {
 	a.tray.update()
 }
 
+// tick moves the countdowns on. It asks for a snapshot only if time alone has changed something,
+// since taking one again and again is most of what an idle app would do.
 func (a *App) tick() {
-	if !a.visible.Load() {
-		return
+	if a.visible.Load() {
+		a.window.tick()
 	}
-	a.window.tick()
 	now := a.m.Now()
-	for _, account := range a.snapshot.Accounts {
-		if account.Status == accounts.Ready && !account.Renews && account.Expiry.Passed(now) {
-			a.markStale()
-		}
+	expired := func(account accounts.Account) bool {
+		return account.Expiry.Passed(now) != account.Expiry.Passed(a.snapshotAt)
+	}
+	if now.YearDay() != a.snapshotAt.YearDay() || slices.ContainsFunc(a.snapshot.Accounts, expired) {
+		a.markStale()
 	}
 }
 

@@ -493,5 +493,5 @@ func (u *user) hangs() (asked *atomic.Int64, release func()) {
 // sleeps moves the clock on, as when a laptop wakes.
 func (u *user) sleeps(d time.Duration) {
 	u.skew.Add(int64(d))
-	u.app.markStale()
+	u.app.tick()
 }

@@ -221,7 +221,7 @@ func (p *importer) onImport() {
 	w.write(func(ctx context.Context) error { return w.app.m.Import(ctx, chosen, options) }, func(err error) {
 		idle()
 		if err == nil {
-			w.app.apply(w.app.m.Snapshot())
+			w.app.takeSnapshot()
 			w.leave(p)
 			w.reveal(chosen[0].Name)
 			w.toast.say("Imported " + wording.Count(len(chosen), "account") + ".")

@@ -96,7 +96,7 @@ func (s *locked) onRetry() {
 	idle := s.retry.busy("Opening…")
 	a.do(a.m.Load, func(error) { // the snapshot has the error
 		idle()
-		a.apply(a.m.Snapshot())
+		a.takeSnapshot()
 	})
 }
 

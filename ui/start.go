@@ -54,7 +54,7 @@ func (a *App) start() {
 	case <-read:
 	case <-time.After(firstFrameWait):
 	}
-	a.apply(a.m.Snapshot())
+	a.takeSnapshot()
 	a.show()
 }
 
