@@ -52,7 +52,7 @@ func FuzzExportReadsBack(f *testing.F) {
 			"token_url": "https://example.com/token", "token_params": params,
 		}}.Clean()
 		if len(problems) > 0 {
-			t.Skip()
+			return // not an account, so never exported
 		}
 		bundle := mustRead(t, string(export([]accounts.Definition{d}, true)), Options{})
 		wantAccounts(t, bundle, map[string]flows.Settings{name: d.Settings})

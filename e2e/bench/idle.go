@@ -59,17 +59,32 @@ func watch(processes ...*rig.Process) []usage {
 
 func (u usage) percent() float64 { return 100 * u.cpu.Seconds() / idling.Seconds() }
 
+// idle runs two of each app, in the order ours, empty, empty, ours. Of two identical apps that tick
+// side by side, the one that was started first uses up to a tenth more.
 func (b *bench) idle() {
-	profile := b.profile(100)
+	profile, twin := b.profile(100), b.Path("twin")
+	b.Run("cp", "-r", profile, twin)
 	b.Env = append(b.Env, "TOKENTRAY_HOME="+profile)
-	used := watch(b.Launch(rig.Tokentray(), "--hidden"), b.Launch(empty(), "--hidden"), b.Launch(rig.Tokenctl(), "watch"))
-	compare("Idle, started in the tray", used[0], used[1])
-	under("`tokenctl watch`, 100 accounts: share of a core", "%", used[2].percent(), 0.1)
-	under("`tokenctl watch`, 100 accounts: memory", "MB", used[2].megabytes, 25)
+	used := watch(
+		b.Launch(rig.Tokentray(), "--hidden"), b.Launch(empty(), "--hidden"),
+		b.Launch(empty(), "--hidden"), b.Launch(rig.Tokentray(), "--hidden", "--home", twin),
+		b.Launch(rig.Tokenctl(), "watch"),
+	)
+	compare("Idle, started in the tray", mean(used[0], used[3]), mean(used[1], used[2]))
+	under("`tokenctl watch`, 100 accounts: share of a core", "%", used[4].percent(), 0.1)
+	under("`tokenctl watch`, 100 accounts: memory", "MB", used[4].megabytes, 25)
 
-	used = watch(b.shownAndClosed(rig.Tokentray()), b.shownAndClosed(empty(), "--tray"))
-	compare("Idle, window closed to the tray", used[0], used[1])
-	fmt.Printf("| Time spent drawing while hidden | %v | %v | – | none | %s |\n", used[0].drawing, used[1].drawing, yes(used[0].drawing == 0))
+	used = watch(
+		b.shownAndClosed(rig.Tokentray()), b.shownAndClosed(empty(), "--tray"),
+		b.shownAndClosed(empty(), "--tray"), b.shownAndClosed(rig.Tokentray(), "--home", twin),
+	)
+	ours, baseline := mean(used[0], used[3]), mean(used[1], used[2])
+	compare("Idle, window closed to the tray", ours, baseline)
+	fmt.Printf("| Time spent drawing while hidden | %v | %v | – | none | %s |\n", ours.drawing, baseline.drawing, yes(ours.drawing == 0))
+}
+
+func mean(a, b usage) usage {
+	return usage{(a.cpu + b.cpu) / 2, (a.drawing + b.drawing) / 2, (a.megabytes + b.megabytes) / 2}
 }
 
 func compare(measure string, ours, baseline usage) {
