@@ -42,7 +42,8 @@ func (r outlined) Refresh() {
 
 type button struct {
 	widget.Button
-	hasFocus bool
+	hasFocus    bool
+	idleCaption string // set only while it is busy
 }
 
 func newButton(caption string, icon fyne.Resource, onTapped func()) *button {
@@ -66,7 +67,9 @@ func (b *button) trailingIcon() *button {
 }
 
 func (b *button) set(caption string, icon fyne.Resource) {
-	if b.Text != caption {
+	if b.idleCaption != "" { // it must go on saying that it is busy
+		b.idleCaption = caption
+	} else if b.Text != caption {
 		b.Text, b.Icon = caption, icon
 		b.Refresh()
 	}
@@ -82,12 +85,14 @@ func (b *button) enable(enabled bool) {
 
 // busy keeps a button from being pressed twice. It returns the function that ends that.
 func (b *button) busy(caption string) (done func()) {
-	idle, onTapped := b.Text, b.OnTapped
+	onTapped := b.OnTapped
+	b.idleCaption = b.Text
 	b.OnTapped = func() {} // disabling it would take the focus away
 	b.SetText(caption)
 	return func() {
 		b.OnTapped = onTapped
-		b.SetText(idle)
+		b.SetText(b.idleCaption)
+		b.idleCaption = ""
 	}
 }
 
