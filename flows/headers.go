@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/internal/base/lazy"
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 // framingHeaders decide where a request goes and where it ends, so no setting may name them.
@@ -47,17 +48,14 @@ func (s Settings) APIHeaders() APIHeaders {
 	return APIHeaders{s.Headers("api_headers"), s["client_id"]}
 }
 
-// missingFrom returns those that req does not have, filled in. One pass fills them, so a mark inside
-// a value stays text.
+// missingFrom returns those that req does not have, filled in.
 func (a APIHeaders) missingFrom(req Request, c Credential) []Pair {
 	var headers []Pair
 	for _, h := range a.templates {
 		if hasHeader(req.Header, h.Name) {
 			continue
 		}
-		if strings.Contains(h.Value, "{") {
-			h.Value = strings.NewReplacer("{client_id}", a.clientID, "{token}", c.Token).Replace(h.Value)
-		}
+		h.Value = placeholder.Parse(h.Value).Text(placeholder.Values{"client_id": a.clientID, "token": c.Token})
 		headers = append(headers, h)
 	}
 	return headers

@@ -55,7 +55,7 @@ func (f *flow) endpoint(s server, address string, extra url.Values) Endpoint {
 	client.audience = f.audience(s)
 	switch {
 	case client.Auth != autoAuth:
-	case strings.Contains(f.settings["token_headers"], secretMark):
+	case f.hasSecretInHeaders():
 		client.Auth = None
 	default:
 		client.Auth = s.auth

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 const secretMark = "{client_secret}"
@@ -23,11 +24,12 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 	if s.On("dpop") {
 		f.prover = &prover{now: env.Now}
 	}
+	clientValues := placeholder.Values{"client_id": s["client_id"], "client_secret": s["client_secret"]}
 	var errs [5]error
 	f.placement, errs[0] = bearer.NewPlacement(s)
 	f.authorizeParams, errs[1] = extraParams(s, "authorize_params")
 	f.tokenParams, errs[2] = extraParams(s, "token_params")
-	f.tokenHeaders, errs[3] = bearer.FillHeaders(s, "token_headers", map[string]string{"client_id": s["client_id"], "client_secret": s["client_secret"]})
+	f.tokenHeaders, errs[3] = bearer.FillHeaders(s, "token_headers", clientValues)
 	f.client.key, errs[4] = readKey(s)
 	if err := cmp.Or(errs[:]...); err != nil {
 		return nil, err
@@ -36,6 +38,11 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+// hasSecretInHeaders reports whether token_headers carries the client's secret.
+func (f *flow) hasSecretInHeaders() bool {
+	return placeholder.Parse(f.settings["token_headers"]).Uses("client_secret")
 }
 
 func (f *flow) discovers() bool {
@@ -72,7 +79,7 @@ func (f *flow) vetCombination() error {
 	switch s := f.settings; {
 	case f.prover != nil && !f.placement.IsUsual():
 		return flows.BadSetting("dpop", "decides where the token goes", "remove token_header and token_query")
-	case strings.Contains(s["token_headers"], secretMark) && (f.client.Auth == None || f.client.Auth == PrivateKeyJWT):
+	case f.hasSecretInHeaders() && (f.client.Auth == None || f.client.Auth == PrivateKeyJWT):
 		return flows.BadSetting("token_headers", "has "+secretMark+", but this client_auth has no secret", "set client_auth=auto, which then sends it only there")
 	case f.client.Auth == PrivateKeyJWT && s["grant"] == jwtGrant && f.client.ID == "":
 		return flows.MissingSetting("client_id")

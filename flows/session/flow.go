@@ -8,6 +8,7 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 type flow struct {
@@ -31,7 +32,7 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 	switch body := s["refresh_body"]; {
 	case s["refresh_url"] == "":
 		return f, nil
-	case body != "" && !strings.Contains(body, refreshMark), uses(s, body, "password"):
+	case body != "" && !uses(s, body, "refresh_token"), uses(s, body, "password"):
 		return nil, flows.BadSetting("refresh_body", "must have "+refreshMark+" in it, and no password", `write it like {"refreshToken": "`+refreshMark+`"}`)
 	}
 	return refreshingFlow{f}, nil
@@ -42,7 +43,7 @@ func (f flow) Traits() flows.Traits { return flows.Traits{Unattended: true, InQu
 func (f flow) Login(ctx context.Context, _ flows.Person) (flows.Credential, error) {
 	s, body := f.settings, loginBody(f.settings)
 	for _, key := range credentialKeys { // not before now, since an import may leave them to be filled in
-		if s[key] == "" && strings.Contains(body+s["login_headers"], "{"+key+"}") {
+		if s[key] == "" && placeholder.Parse(body+s["login_headers"]).Uses(key) {
 			return flows.Credential{}, flows.MissingSetting(key)
 		}
 	}
@@ -61,7 +62,7 @@ func (f flow) Login(ctx context.Context, _ flows.Person) (flows.Credential, erro
 func (f refreshingFlow) Refresh(ctx context.Context, old flows.Credential) (flows.Credential, error) {
 	s := f.settings.With(flows.Settings{"login_headers": f.headersWithoutPassword()})
 	body := cmp.Or(s["refresh_body"], templateFor(isForm(s), "refresh_token"))
-	req, err := request(s, http.MethodPost, s["refresh_url"], body, map[string]string{"refresh_token": old.RefreshToken})
+	req, err := request(s, http.MethodPost, s["refresh_url"], body, placeholder.Values{"refresh_token": old.RefreshToken})
 	if err != nil {
 		return flows.Credential{}, err
 	}

@@ -5,12 +5,12 @@ import (
 	"encoding/json"
 	"maps"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 const refreshMark = "{refresh_token}"
@@ -26,9 +26,9 @@ func basicKeys(s flows.Settings) (user, secret string) {
 	return "username", "password"
 }
 
-func values(s flows.Settings) map[string]string {
+func values(s flows.Settings) placeholder.Values {
 	user, secret := basicKeys(s)
-	all := map[string]string{"basic": base64.StdEncoding.EncodeToString([]byte(s[user] + ":" + s[secret]))}
+	all := placeholder.Values{"basic": base64.StdEncoding.EncodeToString([]byte(s[user] + ":" + s[secret]))}
 	for _, key := range credentialKeys {
 		all[key] = s[key]
 	}
@@ -38,7 +38,8 @@ func values(s flows.Settings) map[string]string {
 // uses reports whether a template sends the setting key.
 func uses(s flows.Settings, template, key string) bool {
 	user, secret := basicKeys(s)
-	return strings.Contains(template, "{"+key+"}") || strings.Contains(template, "{basic}") && (key == user || key == secret)
+	parsed := placeholder.Parse(template)
+	return parsed.Uses(key) || parsed.Uses("basic") && (key == user || key == secret)
 }
 
 func isForm(s flows.Settings) bool {
@@ -86,25 +87,22 @@ func vetTemplate(key, template string, form bool) error {
 	return nil
 }
 
-func escapeJSON(value string) string {
-	quoted, _ := json.Marshal(value) // a string always encodes
-	return string(quoted[1 : len(quoted)-1])
-}
-
 // request fills in the body, and login_headers under the headers that the format calls for.
-func request(s flows.Settings, method, address, template string, more map[string]string) (flows.Request, error) {
+func request(s flows.Settings, method, address, template string, more placeholder.Values) (flows.Request, error) {
 	all := values(s)
 	maps.Copy(all, more)
 	headers, err := bearer.FillHeaders(s, "login_headers", all)
 	if err != nil {
 		return flows.Request{}, err
 	}
-	req, contentType, escape := flows.Get(address), flows.JSONType, escapeJSON
+	contentType, fill := flows.JSONType, placeholder.Template.JSON
 	if isForm(s) {
-		contentType, escape = flows.FormType, url.QueryEscape
+		contentType, fill = flows.FormType, placeholder.Template.Form
 	}
+	req := flows.Get(address)
 	req.Method = method
-	switch body := bearer.Fill(template, all, escape); {
+	body := fill(placeholder.Parse(template), all)
+	switch {
 	case body == "":
 	case method == http.MethodGet && strings.Contains(address, "?"):
 		req.URL += "&" + body

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 // A Blank is one value to ask the user for. accounts.Blank explains the fields.
@@ -47,8 +48,8 @@ func (t Templates) isOptional(f flows.Field, effective flows.Settings) bool {
 	}
 	for _, texts := range []map[string]string{effective, t} {
 		for key, text := range texts {
-			if key != "token_header" && strings.Contains(variable().ReplaceAllString(text, ""), "{"+f.Key+"}") ||
-				strings.Contains(text, "{basic}") && (f.Type.IsSecret() || f.Binds) {
+			template := placeholder.Parse(variable().ReplaceAllString(text, ""))
+			if key != "token_header" && template.Uses(f.Key) || template.Uses("basic") && (f.Type.IsSecret() || f.Binds) {
 				return false
 			}
 		}

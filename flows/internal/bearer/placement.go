@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 const (
@@ -30,32 +31,35 @@ func PlacementFields() []flows.Field {
 
 // A Placement is where API requests carry the token.
 type Placement struct {
-	header flows.Pair // with tokenMark in its value
-	param  string     // takes the header's place
+	header  string // its name
+	value   placeholder.Template
+	param   string // takes the header's place
+	isUsual bool
 }
 
 // NewPlacement reads token_header and token_query.
 func NewPlacement(s flows.Settings) (Placement, error) {
 	setting := cmp.Or(s["token_header"], usualHeader)
 	header, err := flows.ParseHeader(setting)
-	switch param := s["token_query"]; {
-	case err != nil || !strings.Contains(header.Value, tokenMark):
+	value := placeholder.Parse(header.Value)
+	param := s["token_query"]
+	switch {
+	case err != nil || !value.Uses("token"):
 		return Placement{}, flows.BadSetting("token_header", "is not a header with "+tokenMark+" in its value", "write it like "+usualHeader)
 	case param != "" && setting != usualHeader:
 		return Placement{}, flows.BadSetting("token_query", "and token_header are both set", "keep the one that the API wants")
 	case strings.ContainsAny(param, "?&={} "):
 		return Placement{}, flows.BadSetting("token_query", "is not a parameter's name", "give only the name, such as access_token")
 	}
-	return Placement{header, s["token_query"]}, nil
+	isUsual := param == "" && header.Name+": "+header.Value == usualHeader
+	return Placement{header: header.Name, value: value, param: param, isUsual: isUsual}, nil
 }
 
 // InQuery is the [flows.Traits.InQuery] of a flow that signs with p.
 func (p Placement) InQuery() bool { return p.param != "" }
 
 // IsUsual reports whether the token goes where RFC 6750 has it.
-func (p Placement) IsUsual() bool {
-	return !p.InQuery() && p.header.Name+": "+p.header.Value == usualHeader
-}
+func (p Placement) IsUsual() bool { return p.isUsual }
 
 // Sign implements [flows.Signer].
 func (p Placement) Sign(c flows.Credential, _ flows.Request) (flows.Signature, error) {
@@ -66,7 +70,7 @@ func (p Placement) Sign(c flows.Credential, _ flows.Request) (flows.Signature, e
 		}, nil
 	}
 	return flows.Signature{
-		Header:      []flows.Pair{{Name: p.header.Name, Value: strings.ReplaceAll(p.header.Value, tokenMark, c.Token)}},
+		Header:      []flows.Pair{{Name: p.header, Value: p.value.Text(placeholder.Values{"token": c.Token})}},
 		Explanation: flows.Unsigned("Bearer token"),
 	}, nil
 }
