@@ -177,23 +177,6 @@ func merge(old *account.State, d Definition, allowLocal bool) (Preview, Definiti
 	return p, d
 }
 
-// keepsToHostsOf reports whether d sends each host only what old did. The servers that issue the
-// login have seen everything; but an API that gets tokens has never had the client's secret.
-func (d Definition) keepsToHostsOf(old Definition) bool {
-	if proxy := d.proxy(); proxy != "" && proxy != old.proxy() { // it gets proxy_password, and can read plain http
-		return false
-	}
-	isAPI := func(f flows.Field) bool { return f.Key == "api_url" || f.Key == "check_url" }
-	for _, f := range d.Provider.Fields {
-		asTrusted := func(other flows.Field) bool { return other.Binds || other.Key == f.Key || isAPI(f) }
-		itself := func(other flows.Field) bool { return other.Key == f.Key }
-		if f.Type.IsAddress() && len(flows.Missing(d.origins(itself), old.origins(asTrusted))) > 0 {
-			return false
-		}
-	}
-	return true
-}
-
 // origins lists the servers in the chosen fields, and those that the provider itself adds.
 func (d Definition) origins(chosen func(flows.Field) bool) []string {
 	effective := d.Provider.Effective(d.Settings)

@@ -72,6 +72,7 @@ func TestImportNeverPointsStoredSecretsAtAnotherHost(t *testing.T) {
 		{"oauth2", "revoke_url", nowhere},
 		{"oauth2", "token_url", api}, // which has had tokens, but never the client's secret
 		{"oauth2", "introspect_url", api},
+		{"oauth2", "api_headers", "X-Key: {client_id}:{client_secret}\n"},
 	} {
 		w := newWorld(t, c.name)
 		ok(t, w.Set(w.ctx, c.name, flows.Settings{"api_url": api}))
@@ -89,6 +90,18 @@ func TestImportKeepsSecretsForTheHostsThatHaveThem(t *testing.T) {
 	issuer := w.box.Account("oauth2").Settings["issuer"]
 	w.replace(w.offer("oauth2", flows.Settings{"check_url": issuer + "/api/me", "revoke_url": issuer + "/revoke"}))
 	ok(t, w.Refresh(w.ctx, "oauth2"))
+}
+
+func TestImportKeepsASecretThatTheAPIHasHad(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "oauth2")
+	ok(t, w.Set(w.ctx, "oauth2", flows.Settings{"api_headers": "X-Key: {client_secret}", "api_url": "https://api.invalid"}))
+	drops := func(api, header string) bool {
+		return w.preview(w.offer("oauth2", flows.Settings{"api_url": api, "api_headers": header + "\n"})).DropsSecrets
+	}
+	equal(t, "in another header", drops("https://api.invalid/v2", "X-Other: {client_secret}"), false)
+	equal(t, "no longer sent", drops("https://api.invalid", "X-Key: {client_id} {token}"), false)
+	equal(t, "to another API", drops("https://other.invalid", "X-Key: {client_secret}"), true)
 }
 
 func TestImportTakesCommandsAndPathsOnlyWithConsent(t *testing.T) {

@@ -1,6 +1,7 @@
 package present
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -16,7 +17,10 @@ func Preview(p accounts.Preview) []string {
 	}
 	list("talks to", p.Hosts)
 	list("changes", p.Changed)
-	if p.DropsSecrets {
+	switch {
+	case p.DropsSecrets && changesAPITemplates(p):
+		lines = append(lines, "would send a secret or token to a host that never had it, so the stored secrets and login are forgotten")
+	case p.DropsSecrets:
 		lines = append(lines, "has a new host, so the secrets and login stored for it are forgotten")
 	}
 	var blanks []string
@@ -28,4 +32,9 @@ func Preview(p accounts.Preview) []string {
 		lines = append(lines, "wants to use on this computer: "+local.Name+" = "+local.Value)
 	}
 	return lines
+}
+
+// changesAPITemplates reports whether an old host may be about to get a secret that it never had.
+func changesAPITemplates(p accounts.Preview) bool {
+	return slices.Contains(p.Changed, "api_headers") || slices.Contains(p.Changed, "api_query")
 }
