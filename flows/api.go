@@ -5,23 +5,30 @@ import (
 	"slices"
 )
 
-// Sign returns the signature of an API request, with those of the account's api_headers that the
-// request does not have itself. It does no I/O. [Signature.Apply] puts the two together.
+// Sign returns the signature of an API request, with those of the account's api_headers and api_query
+// that the request does not have itself. It does no I/O. [Signature.Apply] puts the two together.
 func (e Env) Sign(signer Signer, c Credential, req Request) (Signature, error) {
+	if err := e.APIHeaders.vet(); err != nil {
+		return Signature{}, err
+	}
 	extra := e.APIHeaders.missingFrom(req, c)
-	signature, err := signer.Sign(c, req.With(extra...))
+	signature, err := signer.Sign(c, extra.Apply(req))
 	if err != nil {
 		return Signature{}, err
 	}
-	extra = slices.DeleteFunc(extra, func(h Pair) bool { return hasHeader(signature.Header, h.Name) })
-	signature.Header = append(signature.Header, extra...)
+	extra.Header = slices.DeleteFunc(extra.Header, func(h Pair) bool { return hasHeader(signature.Header, h.Name) })
+	extra.Query = slices.DeleteFunc(extra.Query, func(p Pair) bool { return hasParam(signature.Query, p.Name) })
+	signature.QueryIsExtra = len(signature.Query) == 0 && len(extra.Query) > 0
+	signature.Header = append(signature.Header, extra.Header...)
+	signature.Query = append(extra.Query, signature.Query...)
+	signature.Explanation = e.APIHeaders.masked(signature.Explanation)
 	return signature, nil
 }
 
 // CoversBody reports whether [Env.Sign] needs the body of req. It does not look at the body.
 func (e Env) CoversBody(signer Signer, req Request) bool {
 	covering, ok := signer.(BodySigner)
-	return ok && covering.CoversBody(req.With(e.APIHeaders.missingFrom(req, Credential{})...))
+	return ok && covering.CoversBody(req.With(e.APIHeaders.missingFrom(req, Credential{}).Header...))
 }
 
 // Follow shows signer the status and headers of the reply to a request to address, and reports

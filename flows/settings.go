@@ -124,7 +124,7 @@ func (p Provider) Resolve(s Settings) (Settings, Problems) {
 
 // AllowsHTTP reports whether the account may talk to other computers without TLS.
 func (p Provider) AllowsHTTP(s Settings) bool {
-	return s.On("allow_http") || p.SafeOverHTTP != nil && p.SafeOverHTTP(s)
+	return s.On("allow_http") || p.SafeOverHTTP != nil && p.SafeOverHTTP(s) && s.APIHeaders().secretIn() == ""
 }
 
 // PlainHTTP lists the keys of the settings that name another computer without TLS.

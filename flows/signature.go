@@ -19,6 +19,8 @@ type Signature struct {
 	// ClockWindow is how far the server's clock may be from the time that was signed; zero for
 	// the usual five minutes.
 	ClockWindow time.Duration
+	// QueryIsExtra is set if Query is only the account's api_query, and the credential is in Header.
+	QueryIsExtra bool
 }
 
 // Apply returns req with the signature in it, in place of any headers and parameters of the same
@@ -32,7 +34,7 @@ func (s Signature) Apply(req Request) Request {
 	address, query, _ := strings.Cut(address, "?")
 	parts := slices.DeleteFunc(strings.Split(query, "&"), func(part string) bool {
 		name, _, _ := strings.Cut(part, "=")
-		return part == "" || slices.ContainsFunc(s.Query, func(p Pair) bool { return p.Name == unescape(name) })
+		return part == "" || hasParam(s.Query, unescape(name))
 	})
 	for _, p := range s.Query { // not every server reads a + as a space
 		parts = append(parts, strings.ReplaceAll(url.QueryEscape(p.Name)+"="+url.QueryEscape(p.Value), "+", "%20"))

@@ -12,6 +12,7 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/curl"
 	"github.com/tokentray/tokentray/internal/difference"
+	"github.com/tokentray/tokentray/internal/present"
 )
 
 // signFlags are those of the commands that sign a request.
@@ -70,7 +71,11 @@ func (c *cli) header() *cobra.Command {
 		}
 		c.comment(signed, &flags)
 		lines := flows.HeaderLines(signed.Header)
-		if signed.Query != nil {
+		if signed.QueryIsExtra {
+			account, _ := c.m.Account(c.ctx, name) // it has just been read for the signature
+			c.tell(present.ExtraQuery(account.Settings) + "; tokenctl curl prints the whole request")
+		}
+		if present.IsInURL(signed) {
 			c.tell("this account's credential goes in the query, so the first line is the URL to use")
 			lines = strings.TrimSpace(signed.Full().URL + "\n" + lines)
 		}

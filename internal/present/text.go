@@ -29,10 +29,26 @@ func Sentences(err error) string {
 
 // Signature is what there is to paste of a signed request: its URL if the credential is in that, else its headers.
 func Signature(signed accounts.Signed) string {
-	if len(signed.Query) > 0 {
+	if IsInURL(signed) {
 		return signed.Full().URL
 	}
 	return flows.HeaderLines(signed.Header)
+}
+
+// IsInURL reports whether the credential is in the URL, and not in the headers.
+func IsInURL(signed accounts.Signed) bool { return len(signed.Query) > 0 && !signed.QueryIsExtra }
+
+// ExtraQuery reminds whoever is given only headers that the account's api_query is not among them. It is "" if there is none.
+func ExtraQuery(settings flows.Settings) string {
+	var names []string
+	for _, item := range settings.List("api_query") {
+		name, _, _ := strings.Cut(item, "=")
+		names = append(names, name)
+	}
+	if names == nil {
+		return ""
+	}
+	return "the URL needs the account's extra query parameters too: " + plain.Clip(strings.Join(names, ", "), LongestLabel)
 }
 
 // IsSigned is false for the zero value, which is what a failure to sign gives.
