@@ -5,6 +5,7 @@ import (
 	"crypto"
 	"crypto/x509"
 	"encoding/pem"
+	"errors"
 	"slices"
 	"strings"
 
@@ -52,17 +53,12 @@ func decrypt(block *pem.Block, password string) (jose.JSONWebKey, error) {
 	if password == "" {
 		return jose.JSONWebKey{}, flows.BadSetting("private_key_password", "is missing, and private_key is encrypted", "enter it")
 	}
-	jwk, err := decryptBlock(block, password)
-	if err != nil {
-		return jwk, flows.BadSetting("private_key_password", "does not open private_key", "enter it again, or take the password off with openssl pkey").Wrapping(err)
-	}
-	return jwk, nil
-}
-
-func decryptBlock(block *pem.Block, password string) (jose.JSONWebKey, error) {
 	plain, err := pemkey.Decrypt(block, password)
-	if err != nil {
-		return jose.JSONWebKey{}, err
+	switch {
+	case errors.Is(err, pemkey.ErrPassword):
+		return jose.JSONWebKey{}, flows.BadSetting("private_key_password", "does not open private_key", "enter it again")
+	case err != nil:
+		return jose.JSONWebKey{}, flows.BadSetting("private_key", "cannot be opened", pemkey.Conversion).Wrapping(err)
 	}
 	return flows.ParsePrivateKey(string(plain))
 }

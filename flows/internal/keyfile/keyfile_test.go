@@ -44,5 +44,5 @@ func TestAKeyThatHasLostAByteIsRefused(t *testing.T) {
 	block.Bytes[strings.Index(string(block.Bytes), ciphertext)+3]--
 	block.Bytes = block.Bytes[:len(block.Bytes)-1]
 	_, err := Parse(string(pem.EncodeToMemory(block)), password)
-	flowtest.WantError(t, err, flows.Invalid, "does not open")
+	flowtest.WantError(t, err, flows.Invalid, "private_key cannot be opened", "damaged")
 }
