@@ -31,7 +31,7 @@ var thisComputer = cache{ask: askSystem}
 // before the system's settings, and loopback is always direct.
 //
 // An error is a sentence that says why no proxy is known. Browsers then connect directly, which is
-// right for a laptop away from its company's network.
+// right for a laptop away from its company's network. After a [VariableError] nothing should be sent.
 func For(ctx context.Context, target *url.URL) (*url.URL, error) {
 	return thisComputer.proxyFor(ctx, target)
 }
@@ -56,11 +56,12 @@ func (c *cache) proxyFor(ctx context.Context, target *url.URL) (*url.URL, error)
 	// A PAC file is somebody's program, and a path or query may hold a token.
 	origin := &url.URL{Scheme: target.Scheme, Host: strings.ToLower(target.Host), Path: "/"}
 	env := httpproxy.FromEnvironment()
-	if origin.Scheme == "https" && env.HTTPSProxy != "" || origin.Scheme == "http" && env.HTTPProxy != "" {
-		return env.ProxyFunc()(origin)
-	}
 	if isExempt(origin, env.NoProxy) {
 		return nil, nil
+	}
+	proxy, err := fromVariable(env, origin)
+	if proxy != nil || err != nil {
+		return proxy, err
 	}
 	a := c.answerFor(origin)
 	select {
