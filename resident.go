@@ -83,6 +83,12 @@ func runResident(ctx context.Context, o options, keeper *tray.Keeper, panelCame 
 	}
 	defer only.Close()
 	shell.OnReopen(only.Raise)
+	ctx, giveWay := context.WithCancel(ctx)
+	defer giveWay()
+	go func() {
+		<-only.Ended()
+		giveWay()
+	}()
 
 	ownLog, windowLog := logfile.At(filepath.Join(profile, "logs", "tokentray.log")), logfile.At(filepath.Join(profile, "logs", "window.log"))
 	defer ownLog.Close()
@@ -96,8 +102,9 @@ func runResident(ctx context.Context, o options, keeper *tray.Keeper, panelCame 
 	var notifier notify.Notifier
 	defer notifier.Close()
 	return resident.New(manager, resident.Options{
-		Hidden: o.hidden, Demo: o.demo, Raised: only.Raised(), Log: log.Default(), Idle: memory.NewSaver().SetIdle,
+		Hidden: o.hidden, Demo: o.demo, Raised: only.Raised(), Log: log.Default(), SetPace: memory.SetPace,
 		Tray: keeper, Panel: watchPanel(ctx, panelCame), Clipboard: &copies, Notifier: &notifier, Alert: alert.Show,
+		Quitting:    only.Close, // so that a new launch runs while a slow refresh is still being stored
 		Open:        desktop.System{Profile: profile}.Open,
 		StartWindow: func() (io.ReadWriteCloser, error) { return link.StartWindow(windowLog, windowArgument, profile) },
 	}).Run(ctx)

@@ -72,10 +72,25 @@ func without(names []string, name string) []string {
 
 func path(profile string) string { return filepath.Join(profile, "preferences.toml") }
 
-// Read returns the profile's settings; the defaults come with any error.
+// lastGoodPath is a copy of the file as it was when the tray app last found no mistake in it.
+func lastGoodPath(profile string) string { return filepath.Join(profile, ".preferences.last-good") }
+
+// Read returns the profile's settings. With an error come the last good ones, or else the defaults.
 func Read(profile string) (Prefs, error) {
 	p, _, err := read(path(profile))
+	if err != nil {
+		p, _, _ = read(lastGoodPath(profile))
+	}
 	return p, err
+}
+
+// KeepAsGood notes the file as the last good one, unless it has a mistake. It has the same caller as [Update].
+func KeepAsGood(profile string) {
+	_, text, err := read(path(profile))
+	_, kept, _ := read(lastGoodPath(profile))
+	if err == nil && text != kept {
+		_ = atomicfile.Write(lastGoodPath(profile), []byte(text)) // the running app has the values in memory too
+	}
 }
 
 func read(path string) (Prefs, string, error) {

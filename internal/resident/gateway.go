@@ -3,7 +3,6 @@ package resident
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
@@ -13,9 +12,6 @@ import (
 	"github.com/tokentray/tokentray/internal/present"
 )
 
-// portRetry is how soon a port that was taken is tried again.
-const portRetry = 10 * time.Second
-
 // serveGateway makes the standing addresses follow the state.
 func (r *Resident) serveGateway() {
 	before := r.state.GatewayErr
@@ -23,9 +19,11 @@ func (r *Resident) serveGateway() {
 	if r.state.GatewayErr = err; err != nil && before == nil {
 		r.options.Log.Print(err)
 	}
-	if err != nil && !r.awaitsPort {
+	if err == nil {
+		r.portRetries.Reset()
+	} else if !r.awaitsPort {
 		r.awaitsPort = true
-		r.later(portRetry, func() {
+		r.later(r.portRetries.Next(), func() {
 			r.awaitsPort = false
 			if r.serveGateway(); r.state.GatewayErr == nil {
 				r.redraw()
@@ -46,11 +44,11 @@ func (r *Resident) copyAddress(a accounts.Account, replace bool) {
 		done = "Copied the new local address. The old one no longer works."
 	}
 	r.copySecret(a, done, func(ctx context.Context) (string, error) {
-		key, err := r.m.GatewayKey(ctx, a.Name, replace)
-		if err != nil {
-			return "", err
+		if unserved != nil { // and the old key stays
+			return "", unserved
 		}
-		return gateway.Address(port, key), unserved
+		key, err := r.m.GatewayKey(ctx, a.Name, replace)
+		return gateway.Address(port, key), err
 	})
 }
 

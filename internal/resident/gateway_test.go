@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/memory"
 	"github.com/tokentray/tokentray/internal/platform/tray"
 )
 
@@ -40,12 +41,28 @@ func TestTheResidentDoesNotRestWhileTheGatewayIsUsed(t *testing.T) {
 		t.Error("a second connection woke the loop")
 	}
 	r.onQuiet(true)
-	if r.onQuiet(true); r.idle {
+	r.onQuiet(true)
+	if r.pace != memory.Serving {
 		t.Error("it rests with a connection open")
 	}
 	r.onTraffic(false)
 	r.onQuiet(true)
-	if r.onQuiet(true); !r.idle {
+	r.onQuiet(true)
+	if r.pace != memory.Idle {
 		t.Error("it does not come to rest")
+	}
+}
+
+func TestTheCollectorSlowsDownOnlyWhileRequestsPassThoughTheWindowIsOpen(t *testing.T) {
+	var paces []memory.Pace
+	r := newRest(func(pace memory.Pace) { paces = append(paces, pace) })
+	r.onTraffic(true)
+	r.serve()
+	r.disturb()
+	r.onTraffic(false)
+	r.onQuiet(false)
+	r.onQuiet(false)
+	if want := []memory.Pace{memory.Working, memory.Serving, memory.Working}; !slices.Equal(paces, want) {
+		t.Errorf("the paces were %v, want %v", paces, want)
 	}
 }

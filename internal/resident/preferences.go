@@ -1,9 +1,11 @@
 package resident
 
 import (
+	"fmt"
 	"reflect"
 	"time"
 
+	"github.com/tokentray/tokentray/internal/base/backoff"
 	"github.com/tokentray/tokentray/internal/prefs"
 )
 
@@ -27,37 +29,50 @@ func (r *Resident) editPrefs(edit func(*prefs.Prefs)) {
 }
 
 func (r *Resident) setPrefs(p prefs.Prefs, err error) {
-	if !reflect.DeepEqual(p, r.state.Prefs) || (err == nil) != (r.state.PrefsErr == nil) {
-		r.state.Prefs, r.state.PrefsErr = p, err
-		r.serveGateway()
-		r.redraw()
+	sameErr := fmt.Sprint(err) == fmt.Sprint(r.state.PrefsErr)
+	if sameErr && reflect.DeepEqual(p, r.state.Prefs) {
+		return
 	}
+	if !sameErr && err != nil {
+		r.options.Log.Print(err)
+	}
+	r.state.Prefs = p
+	r.state.PrefsErr = err
+	r.serveGateway()
+	r.redraw()
 }
 
 // keepPreferences stores the edits, and picks up those of a text editor. Its clock also notices a
 // new day, which changes how the tray writes its times.
 func (r *Resident) keepPreferences() {
-	dir, day := r.m.Dir(), r.m.Now().YearDay()
-	seen := prefs.Modified(dir)
+	file := preferencesFile{profile: r.m.Dir()}
+	day := r.m.Now().YearDay()
 	look := time.NewTicker(lookAgain)
 	defer look.Stop()
+	var retries backoff.Backoff
+	var retry <-chan time.Time
+	catchUp := func(edits ...func(*prefs.Prefs)) {
+		stored, err := file.catchUp(edits...)
+		retry = retries.After(err != nil)
+		r.post(func() {
+			// The file may also have a text editor's change. It counts once our own edits are all in it.
+			r.preferences.unstored -= len(edits)
+			if err != nil || r.preferences.unstored > 0 {
+				stored = r.state.Prefs
+			}
+			r.setPrefs(stored, err)
+		})
+	}
+	catchUp()
 	for {
 		select {
 		case edit := <-r.preferences.edits:
-			stored, err := prefs.Update(dir, edit)
-			seen = prefs.Modified(dir)
-			r.post(func() {
-				// The file may also have a text editor's change. It counts once our own edits are all in it.
-				if r.preferences.unstored--; err != nil || r.preferences.unstored > 0 {
-					stored = r.state.Prefs
-				}
-				r.setPrefs(stored, err)
-			})
+			catchUp(edit)
+		case <-retry:
+			catchUp()
 		case <-look.C:
-			if modified := prefs.Modified(dir); !modified.Equal(seen) {
-				seen = modified
-				p, err := prefs.Read(dir)
-				r.post(func() { r.setPrefs(p, err) })
+			if !prefs.Modified(file.profile).Equal(file.seen) {
+				catchUp()
 			}
 			if today := r.m.Now().YearDay(); today != day {
 				day = today
@@ -65,9 +80,36 @@ func (r *Resident) keepPreferences() {
 			}
 		case <-r.ctx.Done():
 			for len(r.preferences.edits) > 0 {
-				_, _ = prefs.Update(dir, <-r.preferences.edits) // nobody is left to tell
+				file.waiting = append(file.waiting, <-r.preferences.edits)
 			}
+			_, _ = file.catchUp() // nobody is left to tell
 			return
 		}
 	}
+}
+
+// A preferencesFile keeps the edits for as long as the file has a mistake or cannot be written.
+type preferencesFile struct {
+	profile string
+	seen    time.Time // when the file had last changed, as of the last catchUp
+	waiting []func(*prefs.Prefs)
+}
+
+// catchUp stores all edits so far, and returns what the file says then.
+func (f *preferencesFile) catchUp(edits ...func(*prefs.Prefs)) (prefs.Prefs, error) {
+	f.waiting = append(f.waiting, edits...)
+	if len(f.waiting) > 0 {
+		p, err := prefs.Update(f.profile, func(p *prefs.Prefs) {
+			for _, edit := range f.waiting {
+				edit(p)
+			}
+		})
+		if err != nil {
+			return p, err
+		}
+		f.waiting = nil
+	}
+	f.seen = prefs.Modified(f.profile)
+	prefs.KeepAsGood(f.profile)
+	return prefs.Read(f.profile)
 }

@@ -10,12 +10,13 @@ import (
 	"errors"
 	"io"
 	"log"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/internal/base/backoff"
+	"github.com/tokentray/tokentray/internal/base/memory"
 	"github.com/tokentray/tokentray/internal/base/wake"
 	"github.com/tokentray/tokentray/internal/gateway"
 	"github.com/tokentray/tokentray/internal/link"
@@ -37,7 +38,7 @@ const (
 	longestHeadStart = time.Second
 )
 
-// Options are a [Resident]'s ties to the desktop. All but Raised and Idle are required.
+// Options are a [Resident]'s ties to the desktop. All but Raised, SetPace and Quitting are required.
 type Options struct {
 	Hidden bool // start without the window, if there is a tray
 	Demo   bool
@@ -51,8 +52,9 @@ type Options struct {
 
 	// StartWindow returns the link to a new window. Closing that ends the window.
 	StartWindow func() (io.ReadWriteCloser, error)
-	Raised      <-chan struct{} // another launch wants the window
-	Idle        func(idle bool) // told when nothing has happened for a while, and when that ends
+	Raised      <-chan struct{}   // another launch wants the window
+	SetPace     func(memory.Pace) // told how busy the resident is
+	Quitting    func()            // told before the resident waits for the refreshes under way
 	Log         *log.Logger
 }
 
@@ -89,6 +91,7 @@ type Resident struct {
 	unreachable bool // there is neither a window nor a tray
 	quitWarned  bool // that a login would be lost, where there is no window to ask in
 	awaitsPort  bool // the gateway's is to be tried again
+	portRetries backoff.Backoff
 
 	stopRound context.CancelFunc // nil unless Log in to all is under way
 
@@ -110,7 +113,7 @@ func New(m *accounts.Manager, options Options) *Resident {
 	}
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	r.clipboard.system, r.preferences.edits = options.Clipboard, make(chan func(*prefs.Prefs), pendingEdits)
-	r.rest = newRest(options.Idle)
+	r.rest = newRest(options.SetPace)
 	r.gateway = gateway.Standing{Manager: m, Busy: r.rest.onTraffic}
 	r.state.Prefs, r.state.PrefsErr = prefs.Read(m.Dir())
 	return r
@@ -137,6 +140,9 @@ func (r *Resident) Run(ctx context.Context) error {
 	r.loop()
 
 	r.gateway.Close()
+	if r.options.Quitting != nil {
+		r.options.Quitting()
+	}
 	r.clipboard.close()
 	if r.window != nil {
 		r.window.close()
@@ -161,8 +167,7 @@ func (r *Resident) loop() {
 		case <-rest.timer.C:
 			rest.onQuiet(r.window == nil)
 		case <-rest.roused:
-			rest.disturb()
-			debug.SetGCPercent(gateway.GCPercent) // until the next rest
+			rest.serve()
 		case <-r.ctx.Done():
 			return
 		}

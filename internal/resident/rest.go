@@ -4,51 +4,68 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/tokentray/tokentray/internal/base/memory"
 	"github.com/tokentray/tokentray/internal/base/wake"
 )
 
 // quietTime is how long nothing must happen before the resident counts as idle.
 const quietTime = 5 * time.Second
 
-// A rest tells [Options.Idle] when the loop has had nothing to do for a while.
+// A rest tells [Options.SetPace] whether the resident is serving, working or idle.
 type rest struct {
-	tell  func(idle bool) // may be nil
+	tell  func(memory.Pace) // may be nil
 	timer *time.Timer
-	idle  bool
+	pace  memory.Pace
 
 	connected atomic.Bool // to the gateway
 	wasUsed   atomic.Bool // the gateway, since the timer last looked
 	roused    wake.Signal
 }
 
-func newRest(tell func(idle bool)) *rest {
-	return &rest{tell: tell, timer: time.NewTimer(quietTime), roused: wake.NewSignal()}
+func newRest(tell func(memory.Pace)) *rest {
+	r := &rest{tell: tell, timer: time.NewTimer(quietTime), roused: wake.NewSignal()}
+	r.set(memory.Working)
+	return r
 }
 
 // onTraffic may be called on any goroutine. It wakes the loop only for the first of a run of connections.
 func (r *rest) onTraffic(connected bool) {
-	if r.connected.Store(connected); !r.wasUsed.Swap(true) {
+	r.connected.Store(connected)
+	if !r.wasUsed.Swap(true) {
 		r.roused.Raise()
 	}
 }
 
+// serve is for when the gateway is in use.
+func (r *rest) serve() {
+	r.timer.Reset(quietTime)
+	r.set(memory.Serving)
+}
+
 // onQuiet is for when the timer has run out.
 func (r *rest) onQuiet(mayRest bool) {
-	if r.wasUsed.Swap(false) || r.connected.Load() {
-		r.disturb()
-	} else {
-		r.set(mayRest)
+	wasUsed := r.wasUsed.Swap(false)
+	switch {
+	case wasUsed || r.connected.Load():
+		r.serve()
+	case mayRest:
+		r.set(memory.Idle)
+	default:
+		r.set(memory.Working)
 	}
 }
 
+// disturb is for any other work. That must not put off noticing that the gateway's traffic has ended.
 func (r *rest) disturb() {
-	r.timer.Reset(quietTime)
-	r.set(false)
+	if r.pace != memory.Serving {
+		r.timer.Reset(quietTime)
+		r.set(memory.Working)
+	}
 }
 
-func (r *rest) set(idle bool) {
-	if r.tell != nil && idle != r.idle {
-		r.tell(idle)
+func (r *rest) set(pace memory.Pace) {
+	if r.tell != nil && pace != r.pace {
+		r.tell(pace)
 	}
-	r.idle = idle
+	r.pace = pace
 }

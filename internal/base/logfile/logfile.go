@@ -40,7 +40,7 @@ func (f *File) Write(text []byte) (int, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	kept := text[:min(len(text), MaxSize)]
-	if f.file == nil {
+	if !f.isOpen() {
 		f.open()
 	}
 	if f.size+int64(len(kept)) > MaxSize {
@@ -53,6 +53,16 @@ func (f *File) Write(text []byte) (int, error) {
 		f.size += int64(n)
 	}
 	return len(text), nil
+}
+
+// isOpen is false also when the file has been deleted or replaced since it was opened.
+func (f *File) isOpen() bool {
+	if f.file == nil {
+		return false
+	}
+	opened, _ := f.file.Stat()
+	there, _ := os.Stat(f.path)
+	return os.SameFile(opened, there)
 }
 
 func (f *File) open() {

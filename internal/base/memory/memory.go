@@ -1,4 +1,5 @@
-// Package memory keeps a process small and still while it has nothing to do.
+// Package memory is the one place that sets the garbage collector. It keeps a process small and still
+// while that has nothing to do.
 package memory
 
 import (
@@ -6,6 +7,23 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync"
+)
+
+// A Pace is how far the heap may grow between two collections, in percent.
+type Pace int
+
+// The paces.
+const (
+	// Idle gives back what the process does not need, and goes without the collection that Go otherwise
+	// runs every two minutes.
+	Idle Pace = -1
+	// Frugal keeps the heap of a program that mostly sleeps close to what it really uses.
+	Frugal Pace = 25
+	// Working is half of Go's own setting. A heap that has been large keeps gaps that cannot be given back.
+	Working Pace = 50
+	// Serving is for while requests pass through the gateway. It trades up to 32 MB for far fewer collections.
+	Serving Pace = 800
 )
 
 const (
@@ -13,36 +31,29 @@ const (
 	worthFreeing = 2 << 20
 	// headroom is how much an idle process may grow before the collector runs all the same.
 	headroom = 16 << 20
-	// usualPercent is half of Go's own setting. A heap that has been large keeps gaps that cannot be given back.
-	usualPercent = 50
 )
 
-// A Saver sets the garbage collector of the whole process.
-type Saver struct {
+var (
+	mu       sync.Mutex
 	smallest int64 // the size after memory was last freed
-}
+)
 
-// NewSaver sets the collector for work.
-func NewSaver() *Saver {
-	debug.SetGCPercent(usualPercent)
-	return &Saver{}
-}
-
-// SetIdle must be called with true and false in turn. While idle, the process gives back what it
-// does not need, and goes without the collection that Go otherwise runs every two minutes.
-func (s *Saver) SetIdle(idle bool) {
-	if !idle {
-		debug.SetGCPercent(usualPercent)
+// SetPace sets the collector of the whole process.
+func SetPace(pace Pace) {
+	mu.Lock()
+	defer mu.Unlock()
+	if pace != Idle {
+		debug.SetGCPercent(int(pace))
 		debug.SetMemoryLimit(math.MaxInt64)
 		return
 	}
-	if size() > s.smallest+worthFreeing {
+	if size() > smallest+worthFreeing {
 		runtime.GC() // pools give up their spare buffers only at the second collection
 		debug.FreeOSMemory()
-		s.smallest = size()
+		smallest = size()
 	}
 	debug.SetMemoryLimit(size() + headroom)
-	debug.SetGCPercent(-1)
+	debug.SetGCPercent(int(Idle))
 }
 
 // size is what the memory limit counts.

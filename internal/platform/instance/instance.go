@@ -1,7 +1,7 @@
 // Package instance keeps the tray app to one process for each profile.
 //
-// The first process holds a lock file. A later one asks it to show its window by making a file next
-// to that, which works alike on every system and needs no socket that others could reach.
+// The first process holds a lock file. A later one passes a request to it by making a file next to
+// that, which works alike on every system and needs no socket that others could reach.
 package instance
 
 import (
@@ -9,97 +9,137 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"sync"
 	"time"
 
-	"github.com/fsnotify/fsnotify"
 	"github.com/gofrs/flock"
 
 	"github.com/tokentray/tokentray/internal/base/wake"
 )
 
 const (
-	// patience is how long a second launch waits for the first to answer, or to finish quitting.
+	// patience is how long a later launch waits for the first to take its request.
 	patience = 5 * time.Second
 	poll     = 20 * time.Millisecond
-	// fallbackPoll is for systems that have no file watches left to give.
-	fallbackPoll = time.Second
+	// waitingRequests is how many requests are kept for a reader that is busy.
+	waitingRequests = 8
 )
 
 // An Instance is this process's claim on a profile.
 type Instance struct {
-	lock   *flock.Flock
-	raised wake.Signal
-	stop   chan struct{}
+	folder   folder
+	lock     *flock.Flock // belongs to keep
+	raised   wake.Signal
+	requests chan string
+
+	stopping sync.Once
+	stop     chan struct{}
+	ended    chan struct{}
 }
+
+// A folder is the one in a profile that has the lock and the request.
+type folder string
+
+func folderOf(profile string) folder { return folder(filepath.Join(profile, "instance")) }
+
+func (f folder) lock() string    { return filepath.Join(string(f), "lock") }
+func (f folder) request() string { return filepath.Join(string(f), "raise") }
 
 // ErrRunning says that another process has the profile.
 var ErrRunning = errors.New("TokenTray is running already")
 
+// ErrNoAnswer says that no process has taken a request.
+var ErrNoAnswer = errors.New("TokenTray is not running, or does not answer")
+
 // Claim makes this process the profile's one instance. If another process is that already, Claim
 // returns [ErrRunning], having asked it for its window if raise is set.
 func Claim(profile string, raise bool) (*Instance, error) {
-	dir := filepath.Join(profile, "instance")
-	request := filepath.Join(dir, "raise")
-	lock := flock.New(filepath.Join(dir, "lock"))
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+	f := folderOf(profile)
+	if err := os.MkdirAll(string(f), 0o700); err != nil {
 		return nil, fmt.Errorf("the profile's folder cannot be made (%w); check its permissions, or set TOKENTRAY_HOME", err)
 	}
-	first, err := lock.TryLock()
-	if err == nil && !first && raise {
-		first, err = ask(lock, request)
+	lock := flock.New(f.lock())
+	_, err := lock.TryLock()
+	if err == nil && !lock.Locked() && raise {
+		_, err = f.ask(lock, "")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the profile's folder cannot be used (%w); check its permissions, or set TOKENTRAY_HOME", err)
+		return nil, unusable(err)
 	}
-	if !first {
+	if !lock.Locked() {
 		return nil, ErrRunning
 	}
-	_ = os.Remove(request) // one that was meant for an earlier instance
-	i := &Instance{lock: lock, raised: wake.NewSignal(), stop: make(chan struct{})}
-	go i.listen(request)
+	_ = os.Remove(f.request()) // one that was meant for an earlier instance
+	i := &Instance{
+		folder: f, lock: lock, raised: wake.NewSignal(), requests: make(chan string, waitingRequests),
+		stop: make(chan struct{}), ended: make(chan struct{}),
+	}
+	go i.keep()
 	return i, nil
 }
 
-// ask waits until the request is taken, or the lock is ours because its holder was on its way out.
-func ask(lock *flock.Flock, request string) (first bool, err error) {
-	if err := os.WriteFile(request, nil, 0o600); err != nil {
+func unusable(err error) error {
+	return fmt.Errorf("the profile's folder cannot be used (%w); check its permissions, or set TOKENTRAY_HOME", err)
+}
+
+// Send passes a request to the profile's instance, which gets it from [Instance.Requests]. The request
+// goes through a file, so it must hold no secret.
+func Send(profile, request string) error {
+	f := folderOf(profile)
+	if _, err := os.Stat(f.lock()); err != nil {
+		return ErrNoAnswer
+	}
+	lock := flock.New(f.lock())
+	defer lock.Close()
+	taken, err := f.ask(lock, request)
+	if err != nil {
+		return unusable(err)
+	}
+	if !taken {
+		_ = os.Remove(f.request()) // it must not be carried out long after it was wanted
+		return ErrNoAnswer
+	}
+	return nil
+}
+
+// ask waits until the request is taken, or the lock is ours because nobody holds it any more. The
+// empty request asks for the window.
+func (f folder) ask(lock *flock.Flock, request string) (taken bool, err error) {
+	draft := fmt.Sprintf("%s.%d", f.request(), os.Getpid())
+	defer os.Remove(draft)
+	if err := os.WriteFile(draft, []byte(request), 0o600); err != nil {
+		return false, err
+	}
+	if err := os.Rename(draft, f.request()); err != nil {
 		return false, err
 	}
 	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(poll) {
-		if _, err := os.Stat(request); err != nil {
-			break
+		if _, err := os.Stat(f.request()); err != nil {
+			return true, nil
 		}
-		if first, err = lock.TryLock(); first || err != nil {
-			break
+		ours, err := lock.TryLock()
+		if ours || err != nil {
+			return false, err
 		}
 	}
-	return first, err
+	return false, nil
 }
 
-func (i *Instance) listen(request string) {
-	var events <-chan fsnotify.Event
-	var lost <-chan error
-	var ticks <-chan time.Time
-	watcher, err := fsnotify.NewWatcher()
-	if err == nil {
-		defer watcher.Close()
-		events, lost = watcher.Events, watcher.Errors
-		err = watcher.Add(filepath.Dir(request))
+// takeRequest renames the file before it reads it, so that it never removes a later request unread.
+func (i *Instance) takeRequest() {
+	taken := i.folder.request() + ".taken"
+	if os.Rename(i.folder.request(), taken) != nil {
+		return
 	}
-	if err != nil {
-		ticks = time.Tick(fallbackPoll)
+	defer os.Remove(taken)
+	request, _ := os.ReadFile(taken) // one that cannot be read brings up the window
+	if len(request) == 0 {
+		i.Raise()
+		return
 	}
-	for {
-		if os.Remove(request) == nil {
-			i.Raise()
-		}
-		select {
-		case <-events:
-		case _ = <-lost: //nolint:staticcheck // whatever went missing, the request is looked for again
-		case <-ticks:
-		case <-i.stop:
-			return
-		}
+	select {
+	case i.requests <- string(request):
+	default:
 	}
 }
 
@@ -109,8 +149,15 @@ func (i *Instance) Raise() { i.raised.Raise() }
 // Raised has a value whenever a later launch has asked for the window.
 func (i *Instance) Raised() <-chan struct{} { return i.raised }
 
-// Close gives up the claim.
-func (i *Instance) Close() error {
-	close(i.stop)
-	return i.lock.Close()
+// Requests has what other processes [Send].
+func (i *Instance) Requests() <-chan string { return i.requests }
+
+// Ended is closed once the claim is over. That happens without [Instance.Close] if the profile was
+// replaced, and another process claimed the new one first.
+func (i *Instance) Ended() <-chan struct{} { return i.ended }
+
+// Close gives up the claim. It may be called more than once.
+func (i *Instance) Close() {
+	i.stopping.Do(func() { close(i.stop) })
+	<-i.ended
 }
