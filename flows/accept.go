@@ -26,7 +26,7 @@ func (f Field) Accept(text string) (string, *Error) {
 	case Password:
 		text = strings.Trim(text, "\r\n")
 	case Text, Secret:
-		if f.Key != "label" { // the one text that is for people to read
+		if f.Key != "label" && f.Key != "group" { // these are for people to read
 			text = pasted.Uncurl(pasted.Visible(text))
 		}
 	case Params:

@@ -157,6 +157,9 @@ func (f Field) cleanSwitch(text string) (string, *Error) {
 	case "true", "yes", "on", "1":
 		return "true", nil
 	case "false", "no", "off", "0":
+		if f.OnWhen.Key != "" { // without the setting it may be on
+			return "false", nil
+		}
 		return "", nil
 	}
 	return "", BadSetting(f.Key, "is neither true nor false", "use one of the two")

@@ -17,6 +17,7 @@ type Field struct {
 	Marks   []string          // such as {token}: placeholders that are meant, and are filled in at each use
 	Default string
 	When    Condition
+	OnWhen  Condition // when a [Switch] that is not set is on; never, if this is zero
 
 	Required bool
 	Unless   Condition // when a required field may be empty after all; see [Field.Needed]
@@ -182,7 +183,17 @@ func BrowserFields(when Condition) []Field {
 // Fields returns the settings of every account around a provider's own.
 func Fields(own ...[]Field) []Field {
 	return slices.Concat(
-		[]Field{{Key: "label", Label: "Label", Type: Text, Help: "What the account is called in the window and the tray."}},
+		[]Field{
+			{Key: "label", Label: "Label", Type: Text, Help: "What the account is called in the window and the tray."},
+			{
+				Key: "group", Label: "Group", Type: Text, Advanced: true,
+				Help: "The heading that the account is listed under. By default that is its provider's title.",
+			},
+			{
+				Key: "production", Label: "Mark as production", Type: Switch, Advanced: true,
+				Help: "Shows the word Production wherever the account is listed, and when its token is copied.",
+			},
+		},
 		slices.Concat(own...),
 		[]Field{
 			{

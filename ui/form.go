@@ -36,6 +36,7 @@ type input struct {
 	value     func() string
 	required  fyne.CanvasObject
 	complaint *kit.Text
+	follow    func(flows.Settings) // shows a default that depends on other fields; may be nil
 }
 
 // newForm calls submit when Enter is pressed in a field.
@@ -87,6 +88,9 @@ func (f *form) newInput(field flows.Field, values flows.Settings, submit func())
 	case flows.Switch:
 		c := kit.NewCheck(field.Label, values.On(field.Key), func(bool) { f.showApplicable() })
 		in.control, in.value, control = c, func() string { return strconv.FormatBool(c.Checked) }, c
+		if field.OnWhen.Key != "" {
+			in.followDefault(field, values[field.Key], c)
+		}
 		title.Hide()
 	default:
 		e := entryFor(field, values)
@@ -101,6 +105,17 @@ func (f *form) newInput(field flows.Field, values flows.Settings, submit func())
 	}
 	in.box = kit.Column(kit.Tight*2, title, control, in.complaint.Box, kit.Label(field.Help, kit.Small, kit.Muted, kit.Wrapped))
 	return in
+}
+
+// followDefault lets a switch follow the other fields until the user has set it.
+func (in *input) followDefault(field flows.Field, chosen string, c *kit.Check) {
+	c.OnChanged = func(on bool) { chosen = strconv.FormatBool(on) }
+	in.value = func() string { return chosen }
+	in.follow = func(values flows.Settings) {
+		if chosen == "" {
+			c.SetQuietly(field.OnWhen.Holds(values))
+		}
+	}
 }
 
 func entryFor(field flows.Field, values flows.Settings) *kit.Entry {
@@ -130,7 +145,7 @@ func entryFor(field flows.Field, values flows.Settings) *kit.Entry {
 }
 
 func isDefault(field flows.Field, value string) bool {
-	return value == "" || value == field.Fallback() || field.Type == flows.Switch && value == "false"
+	return value == "" || value == field.Fallback() || field.Type == flows.Switch && value == "false" && field.OnWhen.Key == ""
 }
 
 // A clipping is a clipboard with fixed content.
@@ -179,6 +194,9 @@ func (f *form) showApplicable() {
 		changed = changed || in.box.Visible() != applies || in.required.Visible() != needed
 		kit.SetVisible(in.box, applies)
 		kit.SetVisible(in.required, needed)
+		if in.follow != nil {
+			in.follow(values)
+		}
 	}
 	for _, fold := range f.folds {
 		fold.show(f.fields, values)

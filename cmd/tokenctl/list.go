@@ -18,6 +18,8 @@ type listing struct {
 	ExpiresAt       *time.Time      `json:"expires_at"`       // null unless expiry is "at" or "estimated"
 	Expiry          string          `json:"expiry,omitempty"` // at, estimated, never or unknown; absent without a login
 	Renews          bool            `json:"renews"`
+	Group           string          `json:"group"`
+	Production      bool            `json:"production"`
 	User            string          `json:"user,omitempty"`
 	Place           string          `json:"place,omitempty"`
 	Scopes          []string        `json:"scopes,omitempty"`
@@ -33,6 +35,7 @@ type listing struct {
 func newListing(a accounts.Account) listing {
 	l := listing{
 		Name: a.Name, Label: a.Label, Provider: a.Provider.Name, Status: a.Status, Renews: a.Renews,
+		Group: present.GroupOf(a), Production: present.IsProduction(a),
 		User: a.Identity.User, Place: a.Identity.Place, Scopes: a.Identity.Scopes, MissingScopes: a.Identity.MissingScopes,
 		MissingSecrets: a.MissingSecrets, MissingSettings: a.MissingSettings, Warnings: a.Warnings, NeedsAttention: a.NeedsAttention,
 	}

@@ -13,7 +13,7 @@ import (
 // These names are the public interface: people have them in settings files and scripts.
 // A star marks a secret, and choices follow the equals sign with the default first.
 func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
-	const everyAccount, browser = "label api_url check_url api_headers proxy proxy_password* ca_file client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
+	const everyAccount, browser = "label group production api_url check_url api_headers proxy proxy_password* ca_file client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
 	const reply, placement = "token_path refresh_token_path expires_in_path lifetime api_url_path ", "token_header token_query "
 	want := map[string]string{
 		"sensaru": browser + "environment=production,staging,development client_id client_secret* sp sd bp " +
@@ -78,7 +78,7 @@ func vetForm(t *testing.T, form flows.Provider) {
 			"lacks a type, a label or help":          f.Type == "" || f.Label == "" || f.Help == "",
 			"has a default that is not clean":        fallback != f.Fallback(),
 			"is required but folded away":            f.Required && f.Advanced,
-			"is folded away under no known heading":  f.Advanced != slices.Contains(flows.Groups(), f.Group),
+			"is folded away under no known heading":  f.Key != "group" && f.Key != "production" && f.Advanced != slices.Contains(flows.Groups(), f.Group),
 			"has a choice without a title":           slices.ContainsFunc(f.Choices, func(c string) bool { return f.Titles[c] == "" && c != strings.ToUpper(c) }),
 			"has a title for no choice":              len(flows.Missing(slices.Collect(maps.Keys(f.Titles)), f.Choices)) > 0,
 			"depends on a choice that is not there":  len(flows.Missing(f.When.Values, decider.Choices)) > 0,

@@ -58,7 +58,7 @@ func TestEverySandboxAccountLogsInIsAcceptedAndRefreshes(t *testing.T) {
 
 func TestOnlyLoginsThatNeedNoPersonAreUnattended(t *testing.T) {
 	unattended := strings.Fields("renteon wallee-installed wallee-user obp-direct adaptix-client oauth2-client oauth2-password oauth1-two-legged oauth1-issued " +
-		"oauth2-portal oauth2-jwt session session-refresh apikey")
+		"oauth2-portal oauth2-jwt session session-refresh apikey shop-admin shop-buyer")
 	rig := flowtest.Start(t)
 	for _, account := range rig.Accounts() {
 		a, _ := open(t, rig, account.Name)

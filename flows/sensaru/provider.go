@@ -4,6 +4,7 @@ package sensaru
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
@@ -11,7 +12,7 @@ import (
 
 // Provider is Sensaru Cloud.
 func Provider() flows.Provider {
-	return flows.Provider{
+	provider := flows.Provider{
 		Name: "sensaru", Title: "Sensaru Cloud", Summary: "Building automation. Log in through the browser; refreshes itself.",
 		New: open,
 		Fields: flows.Fields([]flows.Field{
@@ -38,6 +39,10 @@ func Provider() flows.Provider {
 			},
 		}, flows.BrowserFields(flows.Condition{})),
 	}
+	production := slices.IndexFunc(provider.Fields, func(f flows.Field) bool { return f.Key == "production" })
+	provider.Fields[production].OnWhen = flows.When("environment", "production")
+	provider.Fields[production].Help += " It is on by default in the production environment."
+	return provider
 }
 
 // An environment is the hosts of one cloud, all under sensaru.net.

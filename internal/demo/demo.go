@@ -1,5 +1,5 @@
-// Package demo makes a throwaway profile with an account for each vendor, which the sandbox simulates.
-// It needs no keyring, network or registration.
+// Package demo makes a throwaway profile with an account for each vendor and two roles of a shop.
+// The sandbox simulates them all, so the demo needs no keyring, network or registration.
 package demo
 
 import (
@@ -54,7 +54,7 @@ func (d *Demo) addAccounts(ctx context.Context) error {
 		return err
 	}
 	d.Sandbox.Register(fmt.Sprintf("http://127.0.0.1:%d/callback", ports[0]))
-	for _, account := range d.Sandbox.Demo() {
+	for _, account := range append(d.Sandbox.Demo(), d.Sandbox.Roles()...) {
 		account.Settings["gateway"] = "true"
 		if err := d.Add(ctx, account); err != nil {
 			return err

@@ -2,37 +2,74 @@ package present
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/catalog"
 )
 
-// A Group is the accounts of one provider, by label.
+// A Group is the accounts that are listed under one heading, by label.
 type Group struct {
 	Title    string
 	Accounts []*accounts.Account
 }
 
-// Groups follows the catalog's order. Accounts whose file names no known provider come last.
+const unreadableGroup = "Unreadable"
+
+// GroupOf returns the heading that the account is listed under.
+func GroupOf(a accounts.Account) string {
+	return cmp.Or(a.Settings["group"], a.Provider.Title, unreadableGroup)
+}
+
+// IsProduction reports whether the account is marked as production, by its setting or by its provider's default.
+func IsProduction(a accounts.Account) bool {
+	if a.Settings["production"] != "" {
+		return a.Settings.On("production")
+	}
+	i := slices.IndexFunc(a.Provider.Fields, func(f flows.Field) bool { return f.Key == "production" })
+	if i < 0 || a.Provider.Fields[i].OnWhen.Key == "" {
+		return false
+	}
+	return a.Provider.Fields[i].OnWhen.Holds(a.Provider.Effective(a.Settings))
+}
+
+// providerRanks numbers the headings that are not the user's own from 1, by their titles in lower case.
+var providerRanks = sync.OnceValue(func() map[string]int {
+	ranks := map[string]int{}
+	for i, provider := range append(catalog.All(), flows.Provider{Title: unreadableGroup}) {
+		ranks[strings.ToLower(provider.Title)] = i + 1
+	}
+	return ranks
+})
+
+// Groups puts the user's own groups first, by title, and then the providers in the catalog's order.
+// Titles that differ only in case are one group.
 func Groups(all []accounts.Account) []Group {
-	byProvider := map[string][]*accounts.Account{}
+	byKey := map[string]Group{}
 	sortKeys := make(map[*accounts.Account]string, len(all))
 	for i := range all {
 		a := &all[i]
-		byProvider[a.Provider.Name] = append(byProvider[a.Provider.Name], a)
+		title := GroupOf(*a)
+		key := strings.ToLower(title)
+		byKey[key] = Group{cmp.Or(byKey[key].Title, title), append(byKey[key].Accounts, a)}
 		sortKeys[a] = accounts.Fold(a.Label)
 	}
-	var grouped []Group
-	for _, provider := range append(catalog.All(), flows.Provider{}) {
-		if members := byProvider[provider.Name]; len(members) > 0 {
-			slices.SortStableFunc(members, func(a, b *accounts.Account) int { return strings.Compare(sortKeys[a], sortKeys[b]) })
-			grouped = append(grouped, Group{cmp.Or(provider.Title, "Unreadable"), members})
-		}
+	ranks := providerRanks()
+	keys := slices.SortedFunc(maps.Keys(byKey), func(a, b string) int {
+		return cmp.Or(ranks[a]-ranks[b], strings.Compare(accounts.Fold(a), accounts.Fold(b)), strings.Compare(a, b))
+	})
+	groups := make([]Group, len(keys))
+	for i, key := range keys {
+		groups[i] = byKey[key]
+		slices.SortStableFunc(groups[i].Accounts, func(a, b *accounts.Account) int {
+			return strings.Compare(sortKeys[a], sortKeys[b])
+		})
 	}
-	return grouped
+	return groups
 }
 
 // Find returns the snapshot's account of that name.

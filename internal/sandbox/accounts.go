@@ -46,7 +46,7 @@ func (s *Sandbox) Demo() []Account {
 
 // Accounts returns [Sandbox.Demo] and an account for every other way to log in.
 func (s *Sandbox) Accounts() []Account {
-	return slices.Concat(s.Demo(), s.vendorVariants(), s.oauth2Accounts(), s.oauth1Accounts(), s.inHouseAccounts())
+	return slices.Concat(s.Demo(), s.Roles(), s.vendorVariants(), s.oauth2Accounts(), s.oauth1Accounts(), s.inHouseAccounts())
 }
 
 // Account returns one of [Sandbox.Accounts], with Settings of its own for the

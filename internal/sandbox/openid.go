@@ -45,6 +45,7 @@ func startOpenID(t *site) error {
 		t.mux.Handle(pattern, refuser(refuseOAuth2).handle(s.onUserInfo))
 	}
 	api{t.mux, s.admitToken, refuseOAuth2}.echo("/api")
+	s.serveShop()
 	return t.listen()
 }
 
@@ -126,5 +127,5 @@ func identityClaims(g grant) object {
 	if g.user == "" {
 		return object{"sub": openIDClient}
 	}
-	return object{"sub": g.user, "preferred_username": g.user, "email": demoEmail}
+	return object{"sub": g.user, "preferred_username": g.user, "email": g.user + "@example.com"}
 }

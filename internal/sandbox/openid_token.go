@@ -75,10 +75,13 @@ func (s *openID) redeem(form params) (grant, *refusal) {
 	case "client_credentials":
 		return grant{scope: scope}, nil
 	case "password":
-		if form.get("username") != demoUser || form.get("password") != demoPassword {
+		user := form.get("username")
+		if !slices.Contains([]string{demoUser, shopAdmin, shopBuyer}, user) || form.get("password") != demoPassword {
 			return grant{}, badRequest("invalid_grant", "The username or password is wrong.")
 		}
-		return userGrant(scope), nil
+		g := userGrant(scope)
+		g.user = user
+		return g, nil
 	case jwtBearerGrant:
 		return s.redeemAssertion(form)
 	case deviceGrant:

@@ -27,7 +27,7 @@ func doubts(provider flows.Provider, settings flows.Settings, faults flows.Probl
 }
 
 func doubtAbout(f flows.Field, value string) *flows.Error {
-	if value == "" || f.Key == "label" || f.Type.IsLocal() || f.Type == flows.PrivateKey {
+	if value == "" || f.Key == "label" || f.Key == "group" || f.Type.IsLocal() || f.Type == flows.PrivateKey {
 		return nil
 	}
 	// A value from a text editor or an earlier release has not been through Accept.
