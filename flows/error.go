@@ -63,6 +63,8 @@ type Error struct {
 	Detail string `json:"detail,omitempty"` // technical detail, shown on request
 	Field  string `json:"field,omitempty"`  // the setting at fault
 
+	Suggested string `json:"suggested,omitempty"` // see [Error.Suggestions]
+
 	Refused    Refusal       `json:"refused,omitempty"`
 	Status     int           `json:"status,omitempty"`      // of the reply, if it is why
 	Code       string        `json:"-"`                     // the provider's error code, such as invalid_grant; not redacted

@@ -69,6 +69,9 @@ func (c *client) openEditor(account accounts.Account, newPage func(*window, acco
 		}
 		c.window.reveal(account.Name)
 		openOnce(c.window, func(w *window) *editor { return newPage(w, account, d) })
+		if e, ok := c.window.showing.(*editor); ok && e.explained != nil {
+			kit.BringIntoView(e.box, e.explained)
+		}
 	})
 }
 

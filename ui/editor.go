@@ -39,6 +39,7 @@ type editor struct {
 	box         fyne.CanvasObject
 	form        *form
 	start       fyne.Focusable
+	explained   fyne.CanvasObject // the setting that the editor was opened for, if any
 	problem     *notice
 	save, login *kit.Button
 	saving      bool
@@ -104,6 +105,21 @@ func newEditor(w *window, d accounts.Definition, fields []flows.Field, head edit
 		kit.Row(kit.NewButton("Cancel", nil, e.onCancel), layout.NewSpacer(), e.save, e.login),
 	)
 	return e
+}
+
+// explain starts at a setting, with the problem that it may cure just above it. If the form does not show
+// that setting, the problem is at the top.
+func (e *editor) explain(problem *flows.Error, key string) {
+	in := e.form.inputs[key]
+	if in == nil || !in.box.Visible() {
+		e.problem.showError(problem, e.provider.Fields)
+		return
+	}
+	beside := newNotice(nil)
+	beside.showError(problem, e.provider.Fields)
+	in.box.Objects = slices.Insert(in.box.Objects, 0, fyne.CanvasObject(kit.Inset(kit.Gap, 0, beside.box)))
+	e.form.reveal(key)
+	e.start, e.explained = in.control, in.box
 }
 
 // followLabel shows the name that the label would give.

@@ -173,5 +173,5 @@ func TestWhatIsPastedAlongIsDroppedOrWarnedAbout(t *testing.T) {
 	u.taps("Network and certificates")
 	u.fills("CA certificate file", ` "`+missing+`"`)
 	u.taps("Save")
-	u.sees("Saved, with a warning", "Password is in quotes", "ca_file cannot be read", " "+missing+":")
+	u.sees("Saved, with a warning", "Password is in quotes", "CA certificate file cannot be read", " "+missing+":")
 }

@@ -61,3 +61,16 @@ func (f *fold) show(fields []flows.Field, values flows.Settings) {
 	kit.SetVisible(f.box, applying > 0)
 	f.count.Set(either(set > 0, fmt.Sprint(set, " set"), ""))
 }
+
+// reveal opens the folds that a field lies in.
+func (f *form) reveal(key string) {
+	for _, field := range f.fields {
+		if field.Key != key || !field.Advanced {
+			continue
+		}
+		f.unfold(true)
+		if fold := f.folds[field.Group]; fold != nil {
+			fold.open(true)
+		}
+	}
+}

@@ -25,17 +25,19 @@ type gatewayCard struct {
 	box, details     *fyne.Container
 	serve            *kit.Check
 	address, remarks *kit.Text
-	problem          *notice
+	problem          *accountNotice
+	unserved         *notice // about the port, which is no account's
 }
 
 func newGatewayCard(w *window) *gatewayCard {
 	g := &gatewayCard{
-		window: w, problem: newNotice(nil),
+		window: w, unserved: newNotice(nil), problem: newAccountNotice(w.app, nil),
 		address: kit.NewText("", kit.Code), remarks: kit.NewText("", kit.Muted, kit.Wrapped),
 	}
 	g.serve = kit.NewCheck("Serve a local address", false, g.onSwitch)
 	copyAddress := kit.NewButton("Copy local address", theme.ContentCopyIcon(), func() { w.app.send(link.CopyAddress, g.account.Name) })
-	g.details = kit.Column(kit.Gap+kit.Tight, g.address.Box, g.problem.box, kit.Row(copyAddress, kit.NewButton("New address…", nil, g.onNewAddress)))
+	buttons := kit.Row(copyAddress, kit.NewButton("New address…", nil, g.onNewAddress))
+	g.details = kit.Column(kit.Gap+kit.Tight, g.address.Box, g.unserved.box, g.problem.box, buttons)
 	g.box = kit.Card(kit.Column(kit.Gap, g.serve, g.remarks.Box, g.details))
 	return g
 }
@@ -56,11 +58,12 @@ func (g *gatewayCard) show(a accounts.Account) {
 	}
 	g.remarks.Set(remarks)
 
-	problem := flows.AsError(app.GatewayErr)
-	if problem == nil && present.Usable(a) && a.Settings["api_url"]+a.Traits.API == "" {
-		problem = flows.BadSetting("api_url", "is not set, so there is nowhere to send requests", "edit the account, and set it")
+	var problem *flows.Error
+	if present.Usable(a) && a.Settings["api_url"]+a.Traits.API == "" {
+		problem = flows.BadSetting("api_url", "is not set, so there is nowhere to send requests", "set it to the API's address")
 	}
-	g.problem.showError(problem, a.Provider.Fields)
+	g.unserved.showError(flows.AsError(app.GatewayErr), nil)
+	g.problem.showProblem(a, problem)
 }
 
 func (g *gatewayCard) onSwitch(on bool) {

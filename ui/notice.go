@@ -8,34 +8,38 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
+	"github.com/tokentray/tokentray/internal/present"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
 
 // A notice says what went wrong and what to do next, with the technical detail one click away.
 type notice struct {
-	box             *fyne.Container
-	wash            *kit.Surface
-	icon            *kit.Symbol
-	what, next      *kit.Text
-	detail          *kit.Text
-	toggle          *kit.Button
-	buttons         *fyne.Container
-	details         string
-	withDiagnostics bool
+	box            *fyne.Container
+	wash           *kit.Surface
+	icon           *kit.Symbol
+	what, next     *kit.Text
+	detail         *kit.Text
+	toggle         *kit.Button
+	steps, buttons *fyne.Container
+	details        string
+	hasDiagnostics bool
 }
 
 // newNotice offers Copy diagnostics if it is given a function for that.
 func newNotice(copyDiagnostics func()) *notice {
 	n := &notice{
-		wash: kit.NewSurface(kit.ColorErrorWash, kit.CardRadius), icon: kit.NewSymbol(nil), withDiagnostics: copyDiagnostics != nil,
+		wash: kit.NewSurface(kit.ColorErrorWash, kit.CardRadius), icon: kit.NewSymbol(nil), hasDiagnostics: copyDiagnostics != nil,
 		what: kit.NewText("", kit.Wrapped), next: kit.NewText("", kit.Wrapped, kit.Bold), detail: kit.NewText("", kit.Code),
 	}
-	n.toggle = kit.NewButton("", nil, func() { n.unfold(!n.detail.Box.Visible()) })
-	diagnostics := kit.NewButton("Copy diagnostics", nil, copyDiagnostics)
-	diagnostics.Hidden = !n.withDiagnostics
+	n.toggle = kit.NewButton("", nil, func() { n.unfold(!n.detail.Box.Visible()) }).Quiet()
+	diagnostics := kit.NewButton("Copy diagnostics", nil, copyDiagnostics).Quiet()
+	diagnostics.Hidden = !n.hasDiagnostics
+	n.steps = kit.Flow()
+	n.steps.Hide()
 	n.buttons = kit.Row(diagnostics, n.toggle)
-	n.box = kit.Tinted(n.wash, kit.Between(kit.AtTop(n.icon), kit.Column(kit.Gap, n.what.Box, n.next.Box, n.buttons, n.detail.Box), nil))
+	content := kit.Column(kit.Gap, n.what.Box, n.next.Box, n.steps, n.buttons, n.detail.Box)
+	n.box = kit.Tinted(n.wash, kit.Between(kit.AtTop(n.icon), content, nil))
 	n.box.Hide()
 	return n
 }
@@ -48,19 +52,12 @@ func (n *notice) showError(problem *flows.Error, fields []flows.Field) {
 	}
 	// The provider's words are part of the message, unless they are too long to be a message.
 	const longestSaying = 200
-	brief, details := *problem, strings.TrimSpace(problem.Detail)
+	brief, details := present.Relabelled(problem, fields), strings.TrimSpace(problem.Detail)
 	if len(brief.Said) > longestSaying {
 		brief.Said, details = "", strings.TrimSpace(problem.Said+"\n\n"+details)
 	}
-	n.show(plain.Sentence(labelled(brief.What(), fields)), plain.Sentence(problem.Next), details, problem.Kind == flows.Failed || problem.Kind == flows.Invalid)
-}
-
-func (n *notice) showWarning(warning string) {
-	if warning == "" {
-		kit.SetVisible(n.box, false)
-	} else {
-		n.show(warning, "", "", false)
-	}
+	grave := problem.Kind == flows.Failed || problem.Kind == flows.Invalid
+	n.show(plain.Sentence(brief.What()), plain.Sentence(brief.Next), details, grave)
 }
 
 func (n *notice) show(what, next, details string, grave bool) {
@@ -78,7 +75,7 @@ func (n *notice) show(what, next, details string, grave bool) {
 		n.unfold(false)
 	}
 	kit.SetVisible(n.toggle, details != "")
-	kit.SetVisible(n.buttons, details != "" || n.withDiagnostics)
+	kit.SetVisible(n.buttons, details != "" || n.hasDiagnostics)
 	kit.SetVisible(n.box, true)
 }
 

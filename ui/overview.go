@@ -33,7 +33,7 @@ type overview struct {
 	main, second             *kit.Button
 	buttons                  *fyne.Container
 	waiting                  *waiting
-	problem, warning         *notice
+	problem, warning         *accountNotice
 	gateway                  *gatewayCard
 	facts                    *fyne.Container
 	shownFacts               []flows.Pair
@@ -43,9 +43,8 @@ func newOverview(w *window) *overview {
 	o := &overview{
 		app: w.app, icon: kit.NewSymbol(nil), life: kit.NewMeter(), waiting: newWaiting(w), facts: kit.Column(kit.Gap),
 		word: kit.NewText(" ", kit.Large, kit.Bold), countdown: kit.NewText(""), outlook: kit.NewText("", kit.Muted, kit.Wrapped),
-		warning: newNotice(nil), gateway: newGatewayCard(w),
+		problem: newAccountNotice(w.app, nil).withDiagnostics(), warning: newAccountNotice(w.app, nil), gateway: newGatewayCard(w),
 	}
-	o.problem = newNotice(func() { o.app.send(link.CopyDiagnostics, o.account.Name) })
 	o.main = kit.NewButton("", nil, func() { nextStep(o.account, o.app.now()).run(o.app, o.account) }).Primary()
 	o.second = kit.NewButton("", nil, o.onSecond)
 	o.buttons = kit.Inset(kit.Tight, 0, kit.Row(o.main, o.second))
@@ -80,12 +79,8 @@ func (o *overview) show(a accounts.Account) {
 	if a.Status == accounts.SigningIn || present.AwaitsBlanks(a) {
 		problem = nil
 	}
-	o.problem.showError(problem, a.Provider.Fields)
-	warnings := make([]string, len(a.Warnings))
-	for i, warning := range a.Warnings {
-		warnings[i] = plain.Sentence(warning)
-	}
-	o.warning.showWarning(strings.Join(warnings, "\n"))
+	o.problem.showProblem(a, problem, next.caption)
+	o.warning.showWarnings(a)
 
 	if pairs := factsOf(a, o.app.now()); !slices.Equal(pairs, o.shownFacts) {
 		o.shownFacts = pairs

@@ -36,7 +36,7 @@ type requestPane struct {
 	send, recent       *kit.Button
 	copy, copyAs       *kit.Button
 	signedFor          *kit.Text
-	problem            *notice
+	problem            *accountNotice
 	reply              *replyView
 	explanation        *explanationView
 }
@@ -52,7 +52,7 @@ func newRequestPane(w *window) *requestPane {
 		headers:  kit.NewCodeEntry("Name: value", 2), body: kit.NewCodeEntry("Body", 3),
 		signedFor: kit.NewText("", kit.Small, kit.Muted, kit.Wrapped), reply: newReplyView(w.app), explanation: newExplanationView(w.app),
 	}
-	p.problem = newNotice(func() { p.app.send(link.CopyDiagnostics, p.account.Name) })
+	p.problem = newAccountNotice(p.app, p.onSend).withDiagnostics()
 	p.url.OnPaste, p.url.OnSubmitted = p.takeCommand, func(string) { p.onSend() }
 	p.send = kit.NewButton("Send", nil, p.onSend).Primary()
 	p.recent = kit.NewButton("Recent", theme.MenuDropDownIcon(), p.onRecent).TrailingIcon()
@@ -101,7 +101,7 @@ func (p *requestPane) fill(d draft) {
 	p.bodyType.SetSelected(d.bodyType)
 	p.body.SetText(d.body)
 	p.signedFor.Set("")
-	p.problem.showError(nil, nil)
+	p.problem.showProblem(p.account, nil)
 	p.reply.box.Hide()
 	p.explanation.box.Hide()
 }
@@ -112,7 +112,7 @@ func (p *requestPane) takeCommand(text string) bool {
 		return false
 	}
 	req, err := paste.Parse(text)
-	p.problem.showError(flows.AsError(err), nil)
+	p.problem.showProblem(p.account, flows.AsError(err))
 	if err == nil {
 		p.fill(draftOf(req))
 		p.app.window.toast.say("Filled in from the curl command.")
@@ -164,7 +164,7 @@ func (p *requestPane) showOutcome(call accounts.Call, err error) {
 	if errors.Is(err, accounts.ErrRefused) { // the reply speaks for itself
 		problem = nil
 	}
-	p.problem.showError(problem, p.account.Provider.Fields)
+	p.problem.showProblem(p.account, problem)
 	if problem != nil {
 		kit.BringIntoView(p.box, p.problem.box)
 	}

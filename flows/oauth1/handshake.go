@@ -42,6 +42,7 @@ func (h Handshake) Login(ctx context.Context, person flows.Person) (flows.Creden
 		err := flows.FailedCheck("oauth_callback_confirmed", "the server did not confirm the callback")
 		if h.generic && (confirmed == "" || confirmed == "1") {
 			err.Field, err.Next = "callback_confirmed", "if this server never does, as Magento does not, set callback_confirmed=optional"
+			err.Suggesting("callback_confirmed", "optional")
 		}
 		return flows.Credential{}, err
 	}

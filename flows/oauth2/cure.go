@@ -1,6 +1,7 @@
 package oauth2
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 	"slices"
@@ -18,14 +19,34 @@ func (f *flow) withCure(err error, s server, grant string) error {
 		return err
 	}
 	r := refused{f, s, grant, f.endpoint(s, "", nil).Client.Auth, problem, strings.ToLower(problem.Said)}
-	if key, cure := r.certainCure(); cure != "" {
-		problem.Field, problem.Next = key, cure
-	} else if guesses := r.guesses(); len(guesses) > 0 {
-		problem.Next += "; else try " + strings.Join(guesses, " or ")
-	} else {
+	if certain := r.certainCure(); certain.key != "" {
+		problem.Field, problem.Next = certain.key, certain.advice
+		certain.suggestIn(&problem)
+		return &problem
+	}
+	var advice []string
+	for _, guess := range r.guesses() {
+		advice = append(advice, cmp.Or(guess.advice, guess.key+"="+guess.value))
+		guess.suggestIn(&problem)
+	}
+	if len(advice) == 0 {
 		return err
 	}
+	problem.Next += "; else try " + strings.Join(advice, " or ")
 	return &problem
+}
+
+// A cure is a setting that helps against a refusal.
+type cure struct {
+	key    string
+	value  string // empty if only the user can know it
+	advice string
+}
+
+func (c cure) suggestIn(problem *flows.Error) {
+	if c.value != "" {
+		problem.Suggesting(c.key, c.value)
+	}
 }
 
 // A refused request is one under study.
@@ -43,60 +64,68 @@ func (r refused) mentions(words ...string) bool {
 }
 
 // certainCure is for a refusal that names its cause. The AADSTS codes are Entra's.
-func (r refused) certainCure() (key, cure string) {
+func (r refused) certainCure() cure {
 	s, aboutPKCE := r.settings, r.mentions("pkce", "code_challenge", "code challenge", "code_verifier", "code verifier")
 	switch {
 	case r.mentions("dpop") && r.prover == nil:
-		return "dpop", "set dpop=true, then log in again"
+		return cure{"dpop", "true", "set dpop=true, then log in again"}
 	case s["grant"] == refreshGrant && r.problem.Refused == flows.RefusedLogin:
-		return "refresh_token", "get a new refresh token, set refresh_token, then log in again"
+		return cure{"refresh_token", "", "get a new refresh token, set refresh_token, then log in again"}
 	case r.mentions("aadsts9002327"):
-		return "token_headers", `for a single-page client, set token_headers="Origin: ` + originOf(s["redirect_uri"]) + `"`
+		header := "Origin: " + originOf(s["redirect_uri"])
+		return cure{"token_headers", header, `for a single-page client, set token_headers="` + header + `"`}
 	case r.mentions("aadsts9002326"):
-		return "token_headers", "remove Origin from token_headers, since the client is not a single-page one"
+		return cure{"token_headers", "", "remove Origin from token_headers, since the client is not a single-page one"}
 	case aboutPKCE && s["pkce"] == "off":
-		return "pkce", "set pkce=S256, then log in again"
+		return cure{"pkce", "S256", "set pkce=S256, then log in again"}
 	case aboutPKCE && r.grant == deviceGrant && !r.discovers():
-		return "issuer", "set issuer, since a device login has PKCE only where discovery lists it"
+		return cure{"issuer", "", "set issuer, since a device login has PKCE only where discovery lists it"}
 	case r.mentions("pushed authorization", "request_uri") && r.grant == codeGrant && !s.On("par"):
-		return "par", "set par=true, then log in again"
+		return cure{"par", "true", "set par=true, then log in again"}
 	case r.mentions("x5t", "thumbprint", "aadsts5002723") && s["private_key"] != "":
-		return "private_key", "put the certificate that the server has in the same PEM as private_key"
+		return cure{"private_key", "", "put the certificate that the server has in the same PEM as private_key"}
 	case r.problem.Status == http.StatusUnsupportedMediaType && s["token_format"] == "json":
-		return "token_format", "set token_format=form"
+		return cure{"token_format", "form", "set token_format=form"}
 	case r.problem.Status == http.StatusUnsupportedMediaType:
-		return "token_format", "set token_format=json"
+		return cure{"token_format", "json", "set token_format=json"}
 	}
-	return "", ""
+	return cure{}
 }
 
 // guesses are for a refusal that has other causes too.
-func (r refused) guesses() (settings []string) {
+func (r refused) guesses() (fitting []cure) {
 	s, aboutClient := r.settings, r.problem.Refused == flows.RefusedClient
 	encoded := url.QueryEscape(r.client.ID+r.client.Secret) != r.client.ID+r.client.Secret
 	isBasic := r.client.Secret != "" && (r.auth == Basic || r.auth == BasicRaw)
+	aboutAudience := aboutClient && r.auth == PrivateKeyJWT || r.mentions("audience", "aud ")
+	// LinkedIn calls a code_verifier from a client with a secret invalid_client.
+	aboutPKCE := r.mentions("pkce", "challenge", "verifier") || aboutClient && r.grant == codeGrant && r.client.Secret != ""
+	// oidc-provider says no more than invalid_grant to a client that must use DPoP.
+	aboutDPoP := r.server.hasDPoP && r.problem.Code == "invalid_grant" && r.grant != refreshGrant && r.grant != passwordGrant
+	aboutScope := r.grant != refreshGrant && len(r.scopes) > 1 && r.mentions("scope")
+	aboutRefreshScope := r.grant == refreshGrant && len(r.scopes) > 0 && r.mentions("scope", "aadsts90009")
+	grantType := cure{key: "token_params", advice: "the server's own grant_type in token_params"}
+	set := func(key, value string) cure { return cure{key: key, value: value} }
 	for _, guess := range []struct {
-		setting string
-		fits    bool
+		cure cure
+		fits bool
 	}{
-		{"client_auth=basic_raw", aboutClient && isBasic && r.auth == Basic && encoded},
-		{"client_auth=post", isBasic && (aboutClient || r.mentions("client_id", "client_secret"))},
-		{"client_auth=basic", aboutClient && r.auth == Post && r.client.Secret != ""},
-		{"assertion_audience=issuer", s["assertion_audience"] == "token_url" && (aboutClient && r.auth == PrivateKeyJWT || r.mentions("audience", "aud "))},
-		// LinkedIn calls a code_verifier from a client with a secret invalid_client.
-		{"pkce=off", s["pkce"] == "S256" && r.grant != refreshGrant && (r.mentions("pkce", "challenge", "verifier") || aboutClient && r.grant == codeGrant && r.client.Secret != "")},
-		// oidc-provider says no more than invalid_grant to a client that must use DPoP.
-		{"dpop=true", r.prover == nil && r.server.hasDPoP && r.problem.Code == "invalid_grant" && r.grant != refreshGrant && r.grant != passwordGrant},
-		{"refresh_scope=true", r.grant == refreshGrant && !s.On("refresh_scope") && len(r.scopes) > 0 && r.mentions("scope", "aadsts90009")},
-		{"scope_separator=comma", r.grant != refreshGrant && s["scope_separator"] != "comma" && len(r.scopes) > 1 && r.mentions("scope")},
-		{"token_format=json", s["token_format"] != "json" && r.mentions("json")},
-		{"the server's own grant_type in token_params", r.grant == clientGrant && r.problem.Code == "unsupported_grant_type"},
+		{set("client_auth", "basic_raw"), aboutClient && isBasic && r.auth == Basic && encoded},
+		{set("client_auth", "post"), isBasic && (aboutClient || r.mentions("client_id", "client_secret"))},
+		{set("client_auth", "basic"), aboutClient && r.auth == Post && r.client.Secret != ""},
+		{set("assertion_audience", "issuer"), s["assertion_audience"] == "token_url" && aboutAudience},
+		{set("pkce", "off"), s["pkce"] == "S256" && r.grant != refreshGrant && aboutPKCE},
+		{set("dpop", "true"), r.prover == nil && aboutDPoP},
+		{set("refresh_scope", "true"), !s.On("refresh_scope") && aboutRefreshScope},
+		{set("scope_separator", "comma"), s["scope_separator"] != "comma" && aboutScope},
+		{set("token_format", "json"), s["token_format"] != "json" && r.mentions("json")},
+		{grantType, r.grant == clientGrant && r.problem.Code == "unsupported_grant_type"},
 	} {
 		if guess.fits {
-			settings = append(settings, guess.setting)
+			fitting = append(fitting, guess.cure)
 		}
 	}
-	return settings
+	return fitting
 }
 
 func originOf(redirectURI string) string {

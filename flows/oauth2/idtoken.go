@@ -61,7 +61,7 @@ func (f *flow) identify(ctx context.Context, s server, c flows.Credential, nonce
 	case nonce != "" && token.Nonce == "" && f.settings["nonce"] != "optional":
 		missing := flows.FailedCheck("ID token", "its nonce is missing")
 		missing.Field, missing.Next = "nonce", "if this server never sends one, as LinkedIn and Intuit do not, set nonce=optional"
-		return c, missing
+		return c, missing.Suggesting("nonce", "optional")
 	case nonce != "" && token.Nonce != "" && token.Nonce != nonce:
 		return c, flows.FailedCheck("ID token", "its nonce is not this login's")
 	case claims.String("azp") != "" && claims.String("azp") != f.client.ID:

@@ -51,6 +51,7 @@ var (
 	Exportable = Request[[]string, []accounts.Definition]{"exportable"}
 	Add        = Request[accounts.Definition, None]{"add"}
 	Set        = Request[For[flows.Settings], None]{"set"}
+	Try        = Request[For[flows.Settings], None]{"try"} // Set, and repeat what failed; undone if that does not help
 	Fill       = Request[For[map[string]string], None]{"fill"}
 	Preview    = Request[[]accounts.Definition, []accounts.Preview]{"preview"}
 	Import     = Request[Importing, None]{"import"}

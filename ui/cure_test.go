@@ -1,0 +1,93 @@
+package ui
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"sync/atomic"
+	"testing"
+
+	"fyne.io/fyne/v2"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/oauth2"
+
+	"github.com/tokentray/tokentray/ui/internal/kit"
+)
+
+// A pickyServer issues tokens to a client that has its secret in the body.
+type pickyServer struct {
+	url    string
+	secret atomic.Value
+}
+
+func newPickyServer(t *testing.T) *pickyServer {
+	s := &pickyServer{}
+	s.secret.Store("the-right-secret")
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", flows.JSONType)
+		if r.PostFormValue("client_secret") != s.secret.Load() {
+			w.WriteHeader(http.StatusUnauthorized)
+			_, _ = w.Write([]byte(`{"error": "invalid_client", "error_description": "set client_secret as token_url wants"}`))
+			return
+		}
+		_, _ = w.Write([]byte(`{"access_token": "a-token-that-works", "token_type": "Bearer", "expires_in": 3600}`))
+	}))
+	t.Cleanup(server.Close)
+	s.url = server.URL
+	return s
+}
+
+func (s *pickyServer) add(u *user, name string, changes flows.Settings) {
+	u.Helper()
+	settings := flows.Settings{
+		"grant": "client_credentials", "token_url": s.url + "/token", "client_id": "orders", "client_secret": "the-right-secret",
+	}
+	u.must(u.other.Manager.Add(u.Context(), accounts.Definition{Name: name, Provider: oauth2.Provider(), Settings: settings.With(changes)}))
+}
+
+func (u *user) setting(name, key string) string {
+	account, _ := u.account(name)
+	return account.Settings[key]
+}
+
+func TestASuggestedSettingIsTriedWithOneClick(t *testing.T) {
+	u := newUser(t)
+	newPickyServer(t).add(u, "orders", nil)
+	u.start(Options{}).taps("Log in")
+	u.sees("“Client authentication” set to “Secret in the body”", "set client_secret as token_url wants")
+	u.doesNotSee("client_auth")
+	u.taps("Try Client authentication: Secret in the body")
+	u.awaitStatus("orders", accounts.Ready)
+	if got := u.setting("orders", "client_auth"); got != "post" {
+		t.Errorf("client_auth is %q", got)
+	}
+}
+
+func TestASuggestionThatDoesNotHelpIsUndone(t *testing.T) {
+	u := newUser(t)
+	newPickyServer(t).add(u, "orders", flows.Settings{"client_secret": "a-wrong-secret"})
+	u.start(Options{}).taps("Log in")
+	u.taps("Try Client authentication: Secret in the body")
+	u.sees("That did not help, so the setting is as it was")
+	u.doesNotSee("Secret in the body")
+	if got := u.setting("orders", "client_auth"); got != "" {
+		t.Errorf("client_auth is %q", got)
+	}
+}
+
+func TestAnErrorOpensItsFieldAndStaysInSight(t *testing.T) {
+	u := newUser(t)
+	newPickyServer(t).add(u, "orders", flows.Settings{"client_secret": "a-wrong-secret", "client_auth": "post"})
+	u.start(Options{}).taps("Log in")
+	u.taps("Edit “Client secret”")
+	u.sees("Edit orders", "refused the client")
+	secret := control[*kit.Entry](u, "Client secret")
+	if u.window().Canvas().Focused() != secret {
+		t.Fatalf("the keyboard is at %T", u.window().Canvas().Focused())
+	}
+	secret.SetText("the-right-secret")
+	u.sees("refused the client")
+	u.presses(fyne.KeyReturn)
+	u.awaitStatus("orders", accounts.Ready)
+}
