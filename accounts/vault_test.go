@@ -22,6 +22,12 @@ func TestWhatCannotBeOpenedIsExplainedAndNeverOverwritten(t *testing.T) {
 	overwrite := func(path, text string) func(*world) {
 		return func(w *world) { ok(w.t, os.WriteFile(filepath.Join(w.Dir(), path), []byte(text), 0o600)) }
 	}
+	withoutKey := func(harm func(*world)) func(*world) {
+		return func(w *world) {
+			harm(w)
+			w.options.Keyring = &vault.MemoryKeyring{}
+		}
+	}
 	reseal := func(text string) func(*world) {
 		return func(w *world) { overwrite("secrets/renteon.age", string(must(w.store.Vault.Seal([]byte(text)))))(w) }
 	}
@@ -33,9 +39,9 @@ func TestWhatCannotBeOpenedIsExplainedAndNeverOverwritten(t *testing.T) {
 		"keyring locked":     {withKeyring(brokenKeyring{errors.New("dismissed")}), vault.ErrKeyringLocked, "unlock it"},
 		"keyring missing":    {withKeyring(brokenKeyring{vault.ErrNoKeyring}), vault.ErrNoKeyring, "start it"},
 		"keyring emptied":    {withKeyring(&vault.MemoryKeyring{}), vault.ErrKeyGone, "start over"},
-		"key file damaged":   {overwrite("vault.json", `{"version": 1, "ki`), vault.ErrDamaged, "start over"},
-		"key file mistyped":  {overwrite("vault.json", `{"version": 1, "kind": "keyring", "recipient": "age1x"}`), vault.ErrDamaged, "start over"},
-		"key file missing":   {func(w *world) { ok(w.t, os.Remove(filepath.Join(w.Dir(), "vault.json"))) }, vault.ErrDamaged, "start over"},
+		"key file damaged":   {withoutKey(overwrite("vault.json", `{"version": 1, "ki`)), vault.ErrDamaged, "start over"},
+		"key file mistyped":  {withoutKey(overwrite("vault.json", `{"version": 1, "kind": "keyring", "recipient": "age1x"}`)), vault.ErrDamaged, "start over"},
+		"key file missing":   {withoutKey(func(w *world) { ok(w.t, os.Remove(filepath.Join(w.Dir(), "vault.json"))) }), vault.ErrDamaged, "start over"},
 		"key file newer":     {overwrite("vault.json", `{"kind": [], "version": 2}`), vault.ErrNewer, "update TokenTray"},
 		"secrets emptied":    {overwrite("secrets/renteon.age", ""), vault.ErrDamaged, "reset the secrets"},
 		"secrets cut short":  {func(w *world) { ok(w.t, os.Truncate(w.store.Vault.Path("renteon"), 300)) }, vault.ErrDamaged, "reset the secrets"},

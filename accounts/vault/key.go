@@ -16,6 +16,7 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/atomicfile"
+	"github.com/tokentray/tokentray/internal/base/textfile"
 )
 
 const (
@@ -44,38 +45,53 @@ func (v *Vault) keyPath() string { return filepath.Join(v.dir, "vault.json") }
 
 // Unlock fetches the identity, unless there is no vault yet and so nothing to read.
 func (v *Vault) Unlock(ctx context.Context) error {
-	_, err := v.unlock(ctx)
+	_, err := v.unlock(ctx, user)
+	return err
+}
+
+// UnlockQuietly is [Vault.Unlock] for a program that tries again by itself. Once the keyring has refused,
+// as when its prompt was dismissed, it is asked only in ways that put up no prompt.
+func (v *Vault) UnlockQuietly(ctx context.Context) error {
+	_, err := v.unlock(ctx, background)
 	return err
 }
 
 // Prepare is [Vault.Unlock] for writing: it makes the vault if there is none.
 func (v *Vault) Prepare(ctx context.Context) error {
-	if exists, err := v.unlock(ctx); exists || err != nil {
+	if exists, err := v.unlock(ctx, user); exists || err != nil {
 		return err
 	}
-	if err := v.inTurn(ctx, func() error { return v.create(ctx) }); err != nil {
+	err := v.inTurn(ctx, func() error {
+		return v.withLock(ctx, func() error { return v.create(ctx) })
+	})
+	if err != nil {
 		return err
 	}
 	return v.Unlock(ctx)
 }
 
 // unlock reads the key file every time, to notice when another process has reset the vault.
-func (v *Vault) unlock(ctx context.Context) (exists bool, err error) {
+func (v *Vault) unlock(ctx context.Context, by asker) (exists bool, err error) {
 	before := v.identity.Load()
 	key, err := v.readKeyFile()
-	if key == nil {
-		v.identity.CompareAndSwap(before, nil) // another goroutine may have made the vault just now
+	switch {
+	case errors.Is(err, errKeyFileLost):
+		return true, v.inTurn(ctx, func() error { return v.rebuild(ctx, by) })
+	case err != nil: // the identity stays, so that a passing fault costs no prompt
 		return false, err
-	}
-	if v.holds(key) {
+	case key == nil:
+		v.identity.CompareAndSwap(before, nil) // another goroutine may have made the vault just now
+		return false, nil
+	case v.holds(key):
 		return true, nil
 	}
 	return true, v.inTurn(ctx, func() error {
 		if v.holds(key) {
 			return nil
 		}
-		identity, err := v.fetch(ctx, key)
+		identity, err := v.fetch(ctx, by, key)
 		v.identity.Store(identity)
+		v.opened = *key
 		return err
 	})
 }
@@ -95,55 +111,86 @@ func (v *Vault) inTurn(ctx context.Context, work func() error) error {
 	}
 }
 
-// readKeyFile returns nil and no error where there is no vault.
+// readKeyFile returns nil and no error where there is no vault. A damaged file without any secrets is none.
 func (v *Vault) readKeyFile() (*keyFile, error) {
-	data, err := os.ReadFile(v.keyPath())
-	if errors.Is(err, fs.ErrNotExist) {
-		if !v.hasSecrets() {
-			return nil, nil
-		}
-		data, err = os.ReadFile(v.keyPath()) // another process may have made both just now
+	key, err := v.parseKeyFile()
+	if !errors.Is(err, errKeyFileLost) {
+		return key, err
 	}
+	secrets, err := v.secretsFiles()
+	if len(secrets) == 0 {
+		return nil, err
+	}
+	return v.parseKeyFile() // another process may have made both just now
+}
+
+func (v *Vault) parseKeyFile() (*keyFile, error) {
+	data, err := readFile(v.keyPath())
 	var key keyFile
 	malformed := json.Unmarshal(data, &key)
 	_, mistyped := age.ParseX25519Recipient(key.Recipient)
 	switch {
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
-		return nil, flows.Failed.New("the vault cannot be read", "check the folder's permissions").Wrapping(err)
+		return nil, unreadable(err)
 	case key.Version > keyFileVersion:
 		return nil, Newer(v.keyPath())
 	case malformed != nil, mistyped != nil, key.Kind != inKeyring && key.Kind != withPassphrase:
-		return nil, v.keyFileDamaged()
+		return nil, errKeyFileLost
 	}
 	return &key, nil
 }
 
+// writeKeyFile keeps what is left of a damaged one as a backup.
+func (v *Vault) writeKeyFile(key keyFile) error {
+	data, err := json.MarshalIndent(key, "", "  ")
+	if err != nil {
+		return err
+	}
+	if remains, _ := readFile(v.keyPath()); len(remains) > 0 {
+		if err := renameAsBackup(v.keyPath(), stamp()); err != nil {
+			return err
+		}
+	}
+	if err := atomicfile.Write(v.keyPath(), append(data, '\n')); err != nil {
+		return cannotCreate(err)
+	}
+	return nil
+}
+
+func readFile(path string) ([]byte, error) {
+	const largest = 64 << 20
+	return textfile.ReadBytes(path, largest)
+}
+
+var errUnreadable = errors.New("unreadable")
+
+func unreadable(err error) error {
+	failure := flows.Failed.New("the vault cannot be read", "check the folder's permissions").Wrapping(err)
+	failure.Err = errors.Join(errUnreadable, err)
+	return failure
+}
+
+// keyFileDamaged is for when the key is known to be nowhere else.
 func (v *Vault) keyFileDamaged() error {
 	return problem(flows.Failed, ErrDamaged, v.keyPath()+" is missing or damaged", "restore it from a backup, "+startOver).Offering(flows.ResetVault)
 }
 
-func (v *Vault) hasSecrets() bool {
-	entries, _ := os.ReadDir(v.Dir())
-	for _, entry := range entries {
-		if strings.HasSuffix(entry.Name(), ".age") {
-			return true
-		}
-	}
-	return false
+func parseIdentity(text string) (*age.X25519Identity, error) {
+	return age.ParseX25519Identity(strings.TrimSpace(text))
 }
 
-func (v *Vault) fetch(ctx context.Context, key *keyFile) (*age.X25519Identity, error) {
+func (v *Vault) fetch(ctx context.Context, by asker, key *keyFile) (*age.X25519Identity, error) {
 	var text string
 	var err error
 	if key.Kind == withPassphrase {
 		text, err = v.unwrap(key)
 	} else {
-		text, err = v.askKeyring(ctx, func() (string, error) { return v.keyring.Get(key.Recipient) })
+		text, err = v.getFromKeyring(ctx, by, key.Recipient)
 	}
 	if err != nil {
 		return nil, err
 	}
-	identity, err := age.ParseX25519Identity(strings.TrimSpace(text))
+	identity, err := parseIdentity(text)
 	if err != nil || identity.Recipient().String() != key.Recipient {
 		return nil, problem(flows.Failed, ErrKeyGone, "the stored key is not this vault's", "restore the keyring and the folder from the same backup, "+startOver).
 			Offering(flows.ResetVault)
@@ -156,7 +203,7 @@ func (v *Vault) fetch(ctx context.Context, key *keyFile) (*age.X25519Identity, e
 var refused = new(string)
 
 func (v *Vault) unwrap(key *keyFile) (string, error) {
-	wrong := problem(flows.Failed, ErrWrongPassphrase, "the passphrase is wrong", "try again, "+startOver).Offering(flows.ResetVault)
+	wrong := problem(flows.Failed, ErrWrongPassphrase, "the passphrase is wrong", "try again")
 	passphrase := v.passphrase.Load()
 	if passphrase == refused {
 		return "", wrong
@@ -177,9 +224,8 @@ func (v *Vault) unwrap(key *keyFile) (string, error) {
 	return string(text), nil
 }
 
-// create puts the identity in its place before the key file exists, so no crash leaves a vault
-// whose key was never stored.
-func (v *Vault) create(ctx context.Context) error {
+// withLock excludes the other processes that would write the key file.
+func (v *Vault) withLock(ctx context.Context, work func() error) error {
 	if err := os.MkdirAll(v.dir, 0o700); err != nil {
 		return cannotCreate(err)
 	}
@@ -188,7 +234,17 @@ func (v *Vault) create(ctx context.Context) error {
 		return cannotCreate(err)
 	}
 	defer lock.Close()
-	if key, err := v.readKeyFile(); key != nil || err != nil {
+	return work()
+}
+
+// create puts the identity in its place before the key file exists, so no crash leaves a vault
+// whose key was never stored.
+func (v *Vault) create(ctx context.Context) error {
+	existing, err := v.readKeyFile()
+	if existing != nil || errors.Is(err, errKeyFileLost) {
+		return nil
+	}
+	if err != nil {
 		return err
 	}
 	identity, err := age.GenerateX25519Identity()
@@ -199,14 +255,11 @@ func (v *Vault) create(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	data, err := json.MarshalIndent(key, "", "  ")
-	if err == nil {
-		err = atomicfile.Write(v.keyPath(), append(data, '\n'))
-	}
-	if err != nil {
-		return cannotCreate(err)
+	if err := v.writeKeyFile(key); err != nil {
+		return err
 	}
 	v.identity.Store(identity)
+	v.opened = key
 	return nil
 }
 
@@ -219,12 +272,13 @@ func (v *Vault) deposit(ctx context.Context, identity *age.X25519Identity) (keyF
 		key.Identity, err = Encrypt([]byte(identity.String()), to)
 		return key, err
 	}
-	v.pending = nil // an abandoned call was about another identity
-	_, err := v.askKeyring(ctx, func() (string, error) { return "", v.keyring.Set(key.Recipient, identity.String()) })
-	v.pending = nil
+	err := v.putInKeyring(ctx, key.Recipient, identity.String())
 	if errors.Is(err, ErrNoKeyring) {
-		err = problem(flows.Invalid, ErrNewPassphrase, "there is no keyring here to guard the secrets",
-			"choose a passphrase for them").Offering(flows.GivePassphrase)
+		cause := "there is no keyring here to guard the secrets"
+		if errors.Is(err, errNoCollection) {
+			cause = "the keyring has no collection in which to guard the secrets"
+		}
+		err = problem(flows.Invalid, ErrNewPassphrase, cause, "choose a passphrase for them").Offering(flows.GivePassphrase)
 	} else if errors.Is(err, ErrKeyringLocked) {
 		locked := *flows.AsError(err)
 		locked.Next += ", or set TOKENTRAY_PASSPHRASE to do without it"

@@ -2,6 +2,7 @@ package vault
 
 import (
 	"context"
+	"os"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -49,4 +50,64 @@ func TestASlowKeyringIsAnnouncedGivenUpOnAndPromptsOnce(t *testing.T) {
 			t.Errorf("%d prompts and %d notices, want 1 and 3", prompts.Load(), notices.Load())
 		}
 	})
+}
+
+// A promptingKeyring counts its prompts, all of which are dismissed.
+type promptingKeyring struct {
+	MemoryKeyring
+	absent, locked bool
+	prompts        int
+}
+
+func (k *promptingKeyring) Get(name string) (string, error) {
+	if k.locked && !k.absent {
+		k.prompts++
+	}
+	return k.peek(name)
+}
+
+func (k *promptingKeyring) peek(name string) (string, error) {
+	switch {
+	case k.absent:
+		return "", ErrNoKeyring
+	case k.locked:
+		return "", errStillLocked
+	}
+	return k.MemoryKeyring.Get(name)
+}
+
+func TestTheBackgroundPromptsOnceAndStillNoticesAnUnlockedKeyring(t *testing.T) {
+	dir, keyring := t.TempDir(), &promptingKeyring{}
+	write(t, open(dir, keyring), "a")
+	v := open(dir, keyring)
+	keyring.locked = true
+	for range 3 { // the keyring starts late, and then restarts
+		keyring.absent = true
+		fails(t, v.UnlockQuietly(t.Context()), ErrNoKeyring, "start it")
+		keyring.absent = false
+		fails(t, v.UnlockQuietly(t.Context()), ErrKeyringLocked, "unlock it")
+	}
+	if keyring.prompts != 1 {
+		t.Errorf("the background prompted %d times", keyring.prompts)
+	}
+	fails(t, v.Unlock(t.Context()), ErrKeyringLocked, "unlock it")
+	keyring.locked = false
+	ok(t, v.UnlockQuietly(t.Context()))
+	if keyring.prompts != 2 {
+		t.Errorf("with the user's own try there were %d prompts", keyring.prompts)
+	}
+}
+
+// A forgetfulKeyring reports success and stores nothing, as go-keyring does after a dismissed prompt.
+type forgetfulKeyring struct{ MemoryKeyring }
+
+func (*forgetfulKeyring) Set(string, string) error { return nil }
+
+func TestNoVaultIsMadeForAKeyThatCannotBeReadBack(t *testing.T) {
+	v := open(t.TempDir(), &forgetfulKeyring{})
+	err := v.Prepare(t.Context())
+	fails(t, err, ErrKeyringLocked, "did not store the key")
+	if _, absent := os.Stat(v.keyPath()); absent == nil || offersReset(err) {
+		t.Errorf("there is a key file, or a reset is offered: %v", err)
+	}
 }

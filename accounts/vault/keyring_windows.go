@@ -29,6 +29,17 @@ func systemGet(name string) (string, error) {
 	return string(entry.CredentialBlob), nil
 }
 
+// peek is Get, since the credential store never prompts.
+func (SystemKeyring) peek(name string) (string, error) { return systemGet(name) }
+
+func (SystemKeyring) list(bool) (secrets []string, err error) {
+	entries, err := wincred.FilteredList(target("*"))
+	for _, entry := range entries {
+		secrets = append(secrets, string(entry.CredentialBlob))
+	}
+	return secrets, sortWindowsError(err)
+}
+
 // systemSet stores an entry that roams with the user's profile, which go-keyring cannot.
 func systemSet(name, secret string) error {
 	entry := wincred.NewGenericCredential(target(name))

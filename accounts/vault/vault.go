@@ -57,7 +57,10 @@ type Vault struct {
 	passphrase atomic.Pointer[string]
 	identity   atomic.Pointer[age.X25519Identity]
 	turn       chan struct{} // held while fetching or making the identity, so that there is one prompt
-	pending    chan answer   // of a keyring call that was given up on and may yet return
+
+	// These are guarded by turn.
+	conversation conversation
+	opened       keyFile // the one that identity came from
 }
 
 // Open returns the vault in dir without touching the disk or the keyring. It calls waiting when the

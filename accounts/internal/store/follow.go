@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"os"
 	"path/filepath"
@@ -12,8 +11,7 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"github.com/tokentray/tokentray/accounts/internal/clock"
-	"github.com/tokentray/tokentray/accounts/vault"
+	"github.com/tokentray/tokentray/internal/base/backoff"
 )
 
 const (
@@ -100,10 +98,16 @@ func (s *Store) poll(ctx context.Context) {
 	}
 }
 
-// reload is Load unless the user has turned down the keyring's prompt, which is theirs to bring back.
+// reload is Load without another prompt. One that the user has turned down is theirs to bring back.
 func (s *Store) reload(ctx context.Context) {
-	if _, err := s.progress(); !errors.Is(err, vault.ErrKeyringLocked) {
+	err := s.Vault.UnlockQuietly(ctx)
+	if err == nil {
 		_ = s.Load(ctx) // the contents have the error
+		return
+	}
+	_, before := s.progress()
+	if ctx.Err() == nil && (before == nil || before.Error() != err.Error()) {
+		_ = s.endLoad(err)
 	}
 }
 
@@ -111,18 +115,19 @@ func (s *Store) reload(ctx context.Context) {
 func (s *Store) KeepTrying(ctx context.Context) {
 	changed, unsubscribe := s.log.Changes()
 	defer unsubscribe()
+	var retries backoff.Backoff
 	var retry <-chan time.Time
 	for {
-		if retry == nil && (s.awaitsKeyring() || len(s.unsavedEntries()) > 0) {
-			retry = time.After(clock.LongestNap)
+		if retry == nil {
+			retry = retries.After(s.isClosed() || len(s.unsavedEntries()) > 0)
 		}
 		select {
 		case <-changed:
 		case <-retry:
 			retry = nil
 			_ = s.Flush(ctx) // the account shows a warning for as long as this fails
-			if s.awaitsKeyring() {
-				_ = s.Load(ctx) // the contents have the error
+			if s.isClosed() {
+				s.reload(ctx)
 			}
 		case <-ctx.Done():
 			return
@@ -130,9 +135,8 @@ func (s *Store) KeepTrying(ctx context.Context) {
 	}
 }
 
-// awaitsKeyring is for a start at login, when we may be up before the keyring is, or before the user
-// is back at its prompt. Asking an absent keyring prompts nobody, and a slow one is only waited for again.
-func (s *Store) awaitsKeyring() bool {
+// isClosed reports whether the vault or the folder could not be opened at the last try.
+func (s *Store) isClosed() bool {
 	_, err := s.progress()
-	return errors.Is(err, vault.ErrNoKeyring) || errors.Is(err, vault.ErrKeyringSlow)
+	return err != nil
 }
