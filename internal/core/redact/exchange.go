@@ -3,11 +3,13 @@ package redact
 import (
 	"fmt"
 	"maps"
+	"net/http"
 	"slices"
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
+	"github.com/tokentray/tokentray/internal/base/secretname"
 )
 
 // shownBody is how many characters of a body a transcript keeps.
@@ -24,7 +26,11 @@ func (r *Redactor) Exchange(x flows.Exchange) (title, transcript string) {
 	r.learnHeaders(slices.Concat(x.Request.Header, replyHeader))
 	r.learn(flows.Request{URL: x.Request.URL}.Params(), false)
 	r.learn(bodyFields(x.Request.Body), false)
-	r.learn(bodyFields(replyBody), x.Grant || strings.Contains(x.Request.Body, "grant_type"))
+	replyFields := bodyFields(replyBody)
+	if isRefusal(x) { // it may explain each field under that field's name; a secret that it echoes is known by now
+		replyFields = slices.DeleteFunc(replyFields, func(f flows.Pair) bool { return secretname.IsWords(f.Value) })
+	}
+	r.learn(replyFields, x.Grant || strings.Contains(x.Request.Body, "grant_type"))
 
 	line := x.Request.Method + " " + r.Text(x.Request.URL)
 	transcript = r.message("> ", line, x.Request.Header, x.Request.Body)
@@ -33,6 +39,10 @@ func (r *Redactor) Exchange(x flows.Exchange) (title, transcript string) {
 	}
 	title = fmt.Sprintf("%s: %s in %d ms", line, x.Reply.StatusLine(), x.Reply.Took.Milliseconds())
 	return title, strings.TrimSuffix(transcript+r.message("< ", x.Reply.StatusLine(), replyHeader, replyBody), "\n")
+}
+
+func isRefusal(x flows.Exchange) bool {
+	return x.Reply.Status >= http.StatusBadRequest || x.Grant && strings.Join(x.Issued, "") == ""
 }
 
 func (r *Redactor) message(mark, first string, header []flows.Pair, body string) string {
