@@ -51,7 +51,7 @@ func (f oauth1Flow) Login(ctx context.Context, person flows.Person) (flows.Crede
 		return flows.Credential{}, explained(err)
 	}
 	c.Expiry = flows.Expiry{Never: true}
-	return f.introduce(ctx, f, c), nil
+	return f.introduce(ctx, f, c)
 }
 
 // Check also decides signing=auto, with a parameter that the two ways sign differently.

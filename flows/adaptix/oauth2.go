@@ -38,7 +38,7 @@ func (f oauth2Flow) Login(ctx context.Context, person flows.Person) (c flows.Cre
 	if err != nil {
 		return flows.Credential{}, explained(err)
 	}
-	return f.introduce(ctx, f, c), nil
+	return f.introduce(ctx, f, c)
 }
 
 func (f oauth2Flow) Refresh(ctx context.Context, old flows.Credential) (flows.Credential, error) {

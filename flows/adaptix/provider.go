@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/internal/bearer"
 )
 
 const (
@@ -103,12 +104,15 @@ func (s server) self(ctx context.Context, signer flows.Signer, c flows.Credentia
 	return c, nil
 }
 
-// introduce completes a new credential with a check, whose failure is no reason to lose the login.
-func (s server) introduce(ctx context.Context, checker flows.Checker, c flows.Credential) flows.Credential {
+// introduce completes a new credential with a check. Only a refusal of the token is a reason to lose the login.
+func (s server) introduce(ctx context.Context, checker flows.Checker, c flows.Credential) (flows.Credential, error) {
 	c.Identity.Place = flows.Host(s.at(""))
 	c, err := checker.Check(ctx, c)
+	if refused := bearer.RefusedAtOnce(err); refused != nil {
+		return flows.Credential{}, refused
+	}
 	if problem := flows.AsError(err); err != nil && problem.Kind == flows.Failed {
 		c.Identity.Notice = problem.Cause + "; " + problem.Next
 	}
-	return c
+	return c, nil
 }

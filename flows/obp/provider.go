@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/internal/bearer"
 	"github.com/tokentray/tokentray/flows/oauth1"
 )
 
@@ -95,8 +96,14 @@ func (f flow) Login(ctx context.Context, person flows.Person) (flows.Credential,
 	}
 	c.Expiry = flows.Expiry{At: c.IssuedAt.Add(usualLifetime), Estimated: true}
 	c.Identity.Place = flows.Host(f.base)
-	// The check only adds the user's name: the login is good without it.
-	c, _ = f.Check(ctx, c)
+	// The check adds the user's name. Unless it refuses the token, the login is good without it.
+	c, err = f.Check(ctx, c)
+	if refused := bearer.RefusedAtOnce(err); refused != nil {
+		return flows.Credential{}, refused
+	}
+	if errors.Is(err, flows.ErrWrongClock) {
+		return flows.Credential{}, err
+	}
 	return c, nil
 }
 

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/internal/bearer"
 	"github.com/tokentray/tokentray/flows/oauth2"
 )
 
@@ -75,6 +76,9 @@ func (f *flow) Login(ctx context.Context, person flows.Person) (flows.Credential
 	}
 	if err == nil {
 		c, err = f.Check(ctx, c)
+		if !errors.Is(err, errUser) {
+			err = cmp.Or(bearer.RefusedAtOnce(err), err)
+		}
 	}
 	if err != nil {
 		return flows.Credential{}, err

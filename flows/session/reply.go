@@ -92,9 +92,14 @@ func (f flow) loginFailure(reply flows.Reply, fields flows.Object) *flows.Error 
 	var err *flows.Error
 	switch complaint := fields.Complaint(); {
 	case reply.IsPage():
-		err = flows.Failed.New(reply.Host+" answered "+reply.StatusLine()+" with a web page", "check login_url and the credentials")
+		err = flows.Failed.New(reply.Host+" answered "+reply.StatusLine()+" with a web page", "check login_url and the credentials").
+			Saying(reply.Complaint())
 	case !reply.OK():
 		err = flows.LoginNeeded.New(reply.Host+" refused the login", "check the credentials and login_body, then log in again").Saying(reply.Complaint())
+	case bearer.IsProse(reply):
+		err = bearer.NoToken(reply, fields)
+		err.Kind = flows.Failed
+		err.Next = "check the credentials and login_body"
 	default:
 		err = bearer.NoToken(reply, fields)
 		err.Kind, err.Next = flows.Failed, "check the credentials, and that token_path says where the token is"

@@ -3,9 +3,7 @@ package bearer
 import (
 	"cmp"
 	"encoding/json"
-	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -108,75 +106,12 @@ func (r Reader) Notice(c flows.Credential) string {
 	if r.API != "" && c.API == "" {
 		return "the reply has no http or https address at api_url_path; correct it, or set api_url"
 	}
-	return ""
+	return r.expiryNotice(c.Expiry)
 }
 
 // Paths lists all that Read looks at for tokens and their lifetime.
 func (r Reader) Paths() []string {
 	return slices.Concat(r.Token, r.RefreshToken, r.ExpiresIn, []string{r.Expiry})
-}
-
-// expiry is in the past for a token that is born expired.
-func (r Reader) expiry(c flows.Credential, fields flows.Object, reply flows.Reply) flows.Expiry {
-	var stated time.Duration
-	var at time.Time
-	if r.Expiry != "" {
-		stated, at = lengthOrTime(fields.String(r.Expiry))
-	}
-	if at.IsZero() {
-		if stated = cmp.Or(stated, flows.Seconds(fields.String(r.ExpiresIn...))); stated > 0 {
-			return flows.Expiry{At: c.IssuedAt.Add(stated)}
-		}
-		at = flows.UnverifiedClaims(c.Token).Time("exp")
-	}
-	if !at.IsZero() {
-		// It is on the server's clock. Date is too coarse to correct less than a minute.
-		now := reply.At
-		if skew := reply.Skew(); skew.Abs() > time.Minute {
-			now = now.Add(skew)
-		}
-		return flows.Expiry{At: c.IssuedAt.Add(min(at.Sub(now), flows.Century))}
-	}
-	if r.Rule != nil {
-		if lifetime := r.Rule(fields); lifetime != 0 {
-			return flows.Expiry{At: c.IssuedAt.Add(lifetime)}
-		}
-	}
-	if r.Assumed > 0 {
-		return flows.Expiry{At: c.IssuedAt.Add(r.Assumed), Estimated: true}
-	}
-	return flows.Expiry{}
-}
-
-// lengthOrTime reads a lifetime, or else a point in time: seconds or milliseconds since 1970, or a
-// date with its zone. No lifetime is as long as the time from 1970 to 2001.
-func lengthOrTime(text string) (time.Duration, time.Time) {
-	const year2001, endOfYear9999 = 1e9, 253402214400
-	if number, err := strconv.ParseFloat(text, 64); err == nil && number >= year2001 {
-		if number >= 1000*year2001 {
-			number /= 1000
-		}
-		return 0, time.Unix(int64(min(number, endOfYear9999)), 0)
-	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", time.RFC1123} {
-		if at, err := time.Parse(layout, text); err == nil {
-			return 0, at
-		}
-	}
-	return cmp.Or(flows.Seconds(text), flows.ParseDuration(text)), time.Time{}
-}
-
-// NoToken names the fields that came and none of their values, one of which is likely the token.
-func NoToken(reply flows.Reply, fields flows.Object) *flows.Error {
-	if len(fields) == 0 {
-		err := flows.Passing.New("the reply from "+reply.Host+" is not a token reply", "check the address, or try again later")
-		if _, why := flows.ParseObject([]byte(reply.Text())); why != nil {
-			return err.Wrapping(why)
-		}
-		return err
-	}
-	return flows.Failed.New("the reply from "+reply.Host+" has no access token", "if it is under another name, set token_path").
-		Saying("it has: " + strings.Join(slices.Sorted(maps.Keys(leaves(fields))), ", "))
 }
 
 // Rotated is what a [flows.Refresher] returns beside an error.

@@ -18,7 +18,7 @@ func looksSecret(path, value string) bool {
 	names := strings.Split(strings.ToLower(path), ".")
 	last := strings.NewReplacer("_", "", "-", "").Replace(names[len(names)-1])
 	switch {
-	case slices.ContainsFunc(names, isSecretPart), slices.Contains([]string{"sid", "auth", "session"}, last):
+	case isUnderSecretName(names, value), slices.Contains([]string{"sid", "auth", "session"}, last):
 		return true
 	case strings.HasSuffix(last, "sessionid"), strings.HasSuffix(last, "ticket"):
 		return true
@@ -27,6 +27,31 @@ func looksSecret(path, value string) bool {
 	}
 	isID := strings.HasSuffix(last, "id") && len(value) <= longestID
 	return len(value) >= shortestOpaque && !isID && !strings.ContainsAny(value, " @")
+}
+
+// isUnderSecretName reports whether any name of a path is secret. An object that is just called token
+// is an exception, since Keystone and others describe the token in it: its user, roles and times.
+func isUnderSecretName(names []string, value string) bool {
+	isIndex := func(name string) bool { return strings.Trim(name, "0123456789") == "" }
+	names = slices.DeleteFunc(slices.Clone(names), isIndex)
+	for i, name := range names {
+		isDescription := name == "token" && describesToken(names[i+1:], value)
+		if isSecretPart(name) && !isDescription {
+			return true
+		}
+	}
+	return false
+}
+
+// describesToken tells what is at a path inside the object token from what may be the token itself.
+func describesToken(path []string, value string) bool {
+	holders := []string{"id", "value", "data", "raw", "string", "access", "refresh", "code"}
+	if len(path) == 0 || slices.Contains(holders, path[0]) {
+		return false
+	}
+	length, at := lengthOrTime(value)
+	isTime := length > 0 && strings.Contains(path[0], "expire") || !at.IsZero() || !dateWithoutZone(value).IsZero()
+	return len(path) > 1 || isTime || secretname.IsWords(value) || path[0] == "audit_ids"
 }
 
 // isSecretPart knows that whoever has the address of Slack's incoming_webhook can post to it.
