@@ -71,11 +71,18 @@ func (f *flow) Revoke(ctx context.Context, c flows.Credential) error {
 	if err != nil || s.revoke == "" {
 		return err
 	}
+	endpoint := f.endpoint(s, s.revoke, nil)
+	if f.prover != nil && c.Proof.Key != "" { // a server may revoke a bound token only for the holder of its key
+		endpoint.binding, err = f.prover.bind(c.Proof)
+		if err != nil {
+			return err
+		}
+	}
 	for _, token := range []flows.Pair{{Name: "refresh_token", Value: c.RefreshToken}, {Name: "access_token", Value: c.Token}} {
 		if token.Value == "" {
 			continue
 		}
-		reply, fields, err := f.endpoint(s, s.revoke, nil).post(ctx, url.Values{"token": {token.Value}, "token_type_hint": {token.Name}})
+		reply, fields, err := endpoint.post(ctx, url.Values{"token": {token.Value}, "token_type_hint": {token.Name}})
 		switch {
 		case reply.OK() && errorCode(fields) == "": // the body means nothing (section 2.2), and may be a page
 		case errorCode(fields) == "unsupported_token_type":
@@ -87,4 +94,10 @@ func (f *flow) Revoke(ctx context.Context, c flows.Credential) error {
 		}
 	}
 	return nil
+}
+
+// HasRevocationAddress reports whether the last Revoke had anywhere to send the tokens.
+func (f *flow) HasRevocationAddress() bool {
+	known := f.discovered.Load()
+	return known != nil && known.revoke != ""
 }

@@ -31,11 +31,11 @@ func deviceLogin(ctx context.Context, person flows.Person, device, token Endpoin
 		return flows.Credential{}, err
 	}
 	deviceCode := fields.String("device_code")
-	page, err := flows.ParseURL(fields.String("verification_uri_complete", "verification_uri", "verification_url"))
+	page, err := pageAddress(fields.String("verification_uri_complete", "verification_uri", "verification_url"))
 	if deviceCode == "" || err != nil {
 		return flows.Credential{}, flows.Failed.New(reply.Host+" sent no device code and web page", "check device_url")
 	}
-	person.Show(flows.Prompt{URL: page.String(), UserCode: plain.Clip(plain.Line(fields.String("user_code")), 40)})
+	person.Show(flows.Prompt{URL: page, UserCode: plain.Clip(plain.Line(fields.String("user_code")), 40)})
 
 	interval := max(cmp.Or(flows.Seconds(fields.String("interval")), pollStep), time.Second)
 	expires := token.Env.Now().Add(cmp.Or(flows.Seconds(fields.String("expires_in")), flows.Century))
@@ -62,6 +62,19 @@ func deviceLogin(ctx context.Context, person flows.Person, device, token Endpoin
 		}
 	}
 	return flows.Credential{}, codeExpired()
+}
+
+// pageAddress keeps the fragment, which a request drops: a single-page app has its route and the code there.
+func pageAddress(text string) (string, error) {
+	page, err := flows.ParseURL(text)
+	if err != nil {
+		return "", err
+	}
+	if whole, err := url.Parse(flows.Trim(text)); err == nil {
+		page.Fragment = whole.Fragment
+		page.RawFragment = whole.RawFragment
+	}
+	return page.String(), nil
 }
 
 func codeExpired() error {

@@ -34,18 +34,22 @@ type prover struct {
 	now func() time.Time
 
 	mu     sync.Mutex
-	nonces map[string]flows.Nonce // by origin
+	nonces map[string]flows.Nonce // by an API's origin, or by [tokenServer]
 }
 
-// note keeps the nonce in the reply from address, and reports whether there is one.
-func (p *prover) note(address string, header http.Header) bool {
+// tokenServer is what the nonce of the authorization server at origin is kept under. An API at the
+// same origin has nonces of its own (section 9).
+func tokenServer(origin string) string { return origin + " token" }
+
+// note keeps the nonce in a reply from server, and reports whether there is one.
+func (p *prover) note(server string, header http.Header) bool {
 	value := header.Get("DPoP-Nonce")
 	if value == "" || len(value) > maxNonce {
 		return false
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.nonces = withNonce(p.nonces, flows.Origin(address), flows.Nonce{Value: value, At: p.now()})
+	p.nonces = withNonce(p.nonces, server, flows.Nonce{Value: value, At: p.now()})
 	return true
 }
 
@@ -124,9 +128,13 @@ func (b *binding) prove(req flows.Request, token string) (flows.Pair, flows.Expl
 		return flows.Pair{}, flows.Explanation{}, err
 	}
 	origin := target.Scheme + "://" + target.Host
+	server := origin
+	if token == "" {
+		server = tokenServer(origin)
+	}
 	claims := proofClaims{
 		ID: rand.Text(), Method: cmp.Or(req.Method, http.MethodGet), URL: origin + target.EscapedPath(),
-		IssuedAt: b.now().Unix(), Nonce: b.newest(b.held.Nonces)[origin].Value,
+		IssuedAt: b.now().Unix(), Nonce: b.newest(b.held.Nonces)[server].Value,
 	}
 	if token != "" {
 		digest := sha256.Sum256([]byte(token))

@@ -78,7 +78,7 @@ func (e Endpoint) request(ctx context.Context, grant url.Values) (flows.Credenti
 		c.Proof = e.binding.proof(fields.String("token_type"))
 	}
 	if c.Token == "" {
-		return c, bearer.NoToken(reply, fields)
+		return c, noToken(reply, fields, grant.Get("grant_type"))
 	}
 	for _, path := range bearer.Beside(e.TokenPath, "scope") {
 		if c.Identity.Scopes = fields.Words(path); len(c.Identity.Scopes) > 0 {
@@ -115,7 +115,7 @@ func (e Endpoint) post(ctx context.Context, form url.Values) (flows.Reply, flows
 	if err := reply.WrongClock(); err != nil && signsTime && !isPending(fields) {
 		return reply, fields, err
 	}
-	return reply, fields, failure(reply, fields, form.Get("grant_type"))
+	return reply, fields, e.Client.withoutSecret(failure(reply, fields, form.Get("grant_type")))
 }
 
 func (e Endpoint) send(ctx context.Context, form url.Values) (reply flows.Reply, fields flows.Object, err error) {
@@ -134,7 +134,7 @@ func (e Endpoint) send(ctx context.Context, form url.Values) (reply flows.Reply,
 		return reply, nil, err
 	}
 	if e.binding != nil {
-		e.binding.note(e.URL, reply.Header)
+		e.binding.note(tokenServer(flows.Origin(e.URL)), reply.Header)
 	}
 	return reply, bearer.Fields(reply), nil
 }

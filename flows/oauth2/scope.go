@@ -24,8 +24,10 @@ func missingScopes(asked []string, c flows.Credential) []string {
 }
 
 // sameScope knows that Google grants email and profile under long names, and that Entra grants
-// those of Microsoft Graph under short ones.
+// those of Microsoft Graph under short ones, in its own upper and lower case.
 func sameScope(asked, granted string) bool {
 	const google, graph = "https://www.googleapis.com/auth/userinfo.", "https://graph.microsoft.com/"
+	asked = strings.ToLower(asked)
+	granted = strings.ToLower(granted)
 	return granted == asked || granted == google+asked || strings.TrimPrefix(granted, graph) == strings.TrimPrefix(asked, graph)
 }

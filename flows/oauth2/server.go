@@ -42,14 +42,14 @@ func (f *flow) server(ctx context.Context) (server, error) {
 		}
 	}
 	endpoint := func(key, name string) string {
-		if f.settings["client_cert_file"] != "" { // RFC 8705, section 5
+		if f.settings["client_cert_file"] != "" { // RFC 8705, section 5; not for the login page, which the browser asks for
 			return cmp.Or(f.settings[key], document.String("mtls_endpoint_aliases."+name, name))
 		}
 		return cmp.Or(f.settings[key], document.String(name))
 	}
 	found := server{
 		issuer:     pinned(document.String("issuer"), f.settings["issuer"]),
-		authorize:  endpoint("authorize_url", "authorization_endpoint"),
+		authorize:  cmp.Or(f.settings["authorize_url"], document.String("authorization_endpoint")),
 		token:      cmp.Or(f.tokenURL(), endpoint("", "token_endpoint")),
 		par:        endpoint("par_url", "pushed_authorization_request_endpoint"),
 		device:     endpoint("device_url", "device_authorization_endpoint"),

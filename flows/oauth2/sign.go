@@ -25,7 +25,7 @@ func (f *flow) Sign(c flows.Credential, req flows.Request) (flows.Signature, err
 
 // FollowNonce implements [flows.NonceFollower] as RFC 9449, section 9, says.
 func (f *flow) FollowNonce(address string, status int, header http.Header) (again bool) {
-	return f.prover != nil && f.prover.note(address, header) && status == http.StatusUnauthorized && strings.Contains(challenge(header), nonceCode)
+	return f.prover != nil && f.prover.note(flows.Origin(address), header) && status == http.StatusUnauthorized && strings.Contains(challenge(header), nonceCode)
 }
 
 // WithNonces implements [flows.NonceFollower].
