@@ -2,25 +2,22 @@ package sensaru
 
 import (
 	"cmp"
-	"strings"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/sensarutoken"
 )
 
-// tokenFields returns the fields that Sensaru documents, or nil if token does not have them. The
-// other fields may be what makes the token work, so they are never shown.
+// tokenFields returns the fields that Sensaru documents, or nil if token does not have them.
 func tokenFields(token string) []flows.Pair {
 	decoded, err := flows.DecodeBase64(token)
-	fields := strings.Split(string(decoded), ",")
-	if err != nil || len(fields) < 8 {
+	if err != nil {
 		return nil
 	}
-	return []flows.Pair{
-		{Name: "client ID", Value: fields[7]},
-		{Name: "system provider", Value: cmp.Or(fields[2], "0")},
-		{Name: "system distributor", Value: cmp.Or(fields[3], "0")},
-		{Name: "business partner", Value: cmp.Or(fields[4], "0")},
+	var fields []flows.Pair
+	for _, field := range sensarutoken.Fields(decoded) {
+		fields = append(fields, flows.Pair(field))
 	}
+	return fields
 }
 
 func (f *flow) Inspect(token string) []flows.Pair { return tokenFields(token) }
