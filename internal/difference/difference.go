@@ -3,6 +3,7 @@ package difference
 
 import (
 	"fmt"
+	"net/http"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -25,14 +26,8 @@ const (
 // Describe compares a signature's text with what was pasted, which may be a whole error message
 // that has the expected text in it. The result is for a monospace font.
 func Describe(signed flows.Explanation, pasted string) string {
-	ours, passing := signed.Text, passingValues(signed)
-	pasted = strings.TrimSpace(pasted[:min(len(pasted), maxPasted)])
-	same, rest := align(ours, pasted, passing)
-	// An error message in JSON or HTML has escapes of its own.
-	unescaped := strings.NewReplacer(`\u0026`, "&", `\/`, "/", "&amp;", "&").Replace(pasted)
-	if longer, after := align(ours, unescaped, passing); longer > same {
-		same, rest = longer, after
-	}
+	ours := signed.Text
+	same, rest := bestReading(signed, pasted)
 	if same == len(ours) && (rest == "" || strings.IndexByte(afterQuotation, rest[0]) >= 0) {
 		return "The texts are the same, nonce and timestamp aside.\nSo the key differs, or the clock: check the secrets."
 	}
@@ -40,6 +35,37 @@ func Describe(signed flows.Explanation, pasted string) string {
 	lead := visible(string(before[max(len(before)-shownBefore, 0):]))
 	return fmt.Sprintf("First difference at character %d:\nwe signed  %s\nserver     %s\n           %s^",
 		len(before)+1, lead+excerpt(ours[same:]), lead+excerpt(rest), strings.Repeat(" ", utf8.RuneCountInString(lead)))
+}
+
+// InRefusal reports whether a reply is a refusal that has the text which the server expected.
+func InRefusal(signed flows.Explanation, reply flows.Reply) bool {
+	if reply.Status < http.StatusBadRequest {
+		return false
+	}
+	// That is the method and a part of the address, as in GET&http, which a mere mention of the request does not have.
+	const unmistakable = 8
+	same, _ := bestReading(signed, string(reply.Body[:min(len(reply.Body), maxPasted)]))
+	return same >= unmistakable
+}
+
+// bestReading is [align] for a message that may have escapes of its own: those of JSON, HTML or a form.
+func bestReading(signed flows.Explanation, message string) (same int, rest string) {
+	message = strings.TrimSpace(message[:min(len(message), maxPasted)])
+	readings := []string{strings.NewReplacer(`\u0026`, "&", `\/`, "/", "&amp;", "&").Replace(message)}
+	var values []string
+	for _, field := range flows.ParseQuery(message) {
+		values = append(values, field.Value)
+	}
+	readings = append(readings, strings.Join(values, "\n"))
+
+	passing := passingValues(signed)
+	same, rest = align(signed.Text, message, passing)
+	for _, reading := range readings {
+		if longer, after := align(signed.Text, reading, passing); longer > same && longer >= convincing {
+			same, rest = longer, after
+		}
+	}
+	return same, rest
 }
 
 // align finds the place in pasted that agrees longest with the start of ours. It returns how many

@@ -2,6 +2,7 @@ package difference_test
 
 import (
 	"fmt"
+	"net/url"
 	"strings"
 	"testing"
 
@@ -25,9 +26,25 @@ func TestTheSameTextIsFoundInsideAMessage(t *testing.T) {
 		base, earlier, "  " + base + "\r\n", "Invalid signature. Expected: " + earlier, "refused (expected " + base + "); try again",
 		`{"error":"GET it right: ` + strings.ReplaceAll(base, "&", `\u0026`) + `"}`,
 		"<p>" + strings.ReplaceAll(base, "&", "&amp;") + "</p>",
+		"oauth_problem=signature_invalid&oauth_signature_base_string=" + url.QueryEscape(base) + "&oauth_version=1.0",
 	} {
 		if got := difference.Describe(signed, pasted); !agree(got) {
 			t.Errorf("%s:\n%s", pasted, got)
+		}
+	}
+}
+
+func TestARefusalHasTheExpectedTextOnlyIfItHasItsStart(t *testing.T) {
+	for reply, want := range map[string]bool{
+		"oauth_problem=signature_invalid&debug_sbs=" + base:     true,
+		`{"error":"expected GET\u0026http%3A%2F%2Fproxy%2F"}`:   true,
+		"base_string=" + url.QueryEscape("GET&https%3A%2F%2Fx"): true,
+		"oauth_problem=signature_invalid":                       false,
+		"GET https://h/orders is not allowed":                   false,
+		"":                                                      false,
+	} {
+		if got := difference.InRefusal(signed, flows.Reply{Status: 401, Body: []byte(reply)}); got != want {
+			t.Errorf("%q: got %t", reply, got)
 		}
 	}
 }
