@@ -1,0 +1,85 @@
+package present
+
+import (
+	"strings"
+
+	"github.com/tokentray/tokentray/accounts"
+)
+
+// ProductionMark is the word that goes with an account that [IsProduction].
+const ProductionMark = "PRODUCTION"
+
+// Names returns what to call each of some accounts, so that no two read alike. That is the label. Where accounts
+// share one, it is followed by the group, or within one group by the name.
+func Names(members []*accounts.Account) []string {
+	type place struct{ label, group string }
+	placeOf := func(a *accounts.Account) place { return place{a.Label, strings.ToLower(GroupOf(*a))} }
+	labels := make(map[string]int, len(members))
+	for _, a := range members {
+		labels[a.Label]++
+	}
+	places := map[place]int{}
+	for _, a := range members {
+		if labels[a.Label] > 1 {
+			places[placeOf(a)]++
+		}
+	}
+	names := make([]string, len(members))
+	for i, a := range members {
+		switch {
+		case labels[a.Label] == 1:
+			names[i] = a.Label
+		case places[placeOf(a)] == 1:
+			names[i] = a.Label + " (" + GroupOf(*a) + ")"
+		default:
+			names[i] = a.Label + " (" + a.Name + ")"
+		}
+	}
+	return names
+}
+
+// AllNames is [Names] for a whole snapshot, in its order.
+func AllNames(snapshot accounts.Snapshot) []string {
+	members := make([]*accounts.Account, len(snapshot.Accounts))
+	for i := range members {
+		members[i] = &snapshot.Accounts[i]
+	}
+	return Names(members)
+}
+
+// ShortName tells an account from all others of the snapshot, in at most [LongestLabel] characters.
+func ShortName(snapshot accounts.Snapshot, a accounts.Account) string {
+	names := AllNames(snapshot)
+	for i := range snapshot.Accounts {
+		if snapshot.Accounts[i].Name == a.Name {
+			return Shorten(names[i], names, LongestLabel)
+		}
+	}
+	return Shorten(a.Label, names, LongestLabel) // it has just been removed
+}
+
+// UserOf returns who is logged in, or "" if nobody is or the provider has not said.
+func UserOf(a accounts.Account) string {
+	if !a.HasLogin {
+		return ""
+	}
+	return a.Identity.User
+}
+
+// Users is [UserOf] for each of some accounts.
+func Users(members []*accounts.Account) []string {
+	users := make([]string, len(members))
+	for i, a := range members {
+		users[i] = UserOf(*a)
+	}
+	return users
+}
+
+// Titles returns the groups' headings.
+func Titles(groups []Group) []string {
+	titles := make([]string, len(groups))
+	for i, g := range groups {
+		titles[i] = g.Title
+	}
+	return titles
+}
