@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"log"
-	"os"
 	"path/filepath"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -57,11 +56,6 @@ func runInTray(o options) (ok bool) {
 }
 
 func runResident(ctx context.Context, o options, keeper *tray.Keeper, panelCame wake.Signal) error {
-	if o.home != "" {
-		if err := os.Setenv("TOKENTRAY_HOME", o.home); err != nil {
-			return err
-		}
-	}
 	user, err := accounts.UserOptions()
 	if err = errors.Join(err, desktop.CheckDisplay()); err != nil {
 		return err
@@ -104,6 +98,7 @@ func runResident(ctx context.Context, o options, keeper *tray.Keeper, panelCame 
 	return resident.New(manager, resident.Options{
 		Hidden: o.hidden, Demo: o.demo, Raised: only.Raised(), Log: log.Default(), SetPace: memory.SetPace,
 		Tray: keeper, Panel: watchPanel(ctx, panelCame), Clipboard: &copies, Notifier: &notifier, Alert: alert.Show,
+		Requests:    only.Requests(),
 		Quitting:    only.Close, // so that a new launch runs while a slow refresh is still being stored
 		Open:        desktop.System{Profile: profile}.Open,
 		StartWindow: func() (io.ReadWriteCloser, error) { return link.StartWindow(windowLog, windowArgument, profile) },

@@ -37,6 +37,7 @@ var (
 	Do                  = Message[Command]{name: "do"}
 	Copy                = Message[Clip]{name: "copy"}
 	UsePassphrase       = Message[string]{name: "use passphrase"}
+	SetView             = Message[prefs.View]{name: "set view"}
 	SetTheme            = Message[string]{name: "set theme"}
 	SetClipboardSeconds = Message[int]{name: "set clipboard seconds"}
 )
@@ -89,6 +90,7 @@ type Command struct {
 	Verb    Verb
 	Account string
 	Part    accounts.TokenKind // for CopyToken
+	Among   []string           // limits LogInToAll, RefreshAll and LogOutOfAll to these accounts
 }
 
 // A Verb says what a [Command] does.
@@ -111,6 +113,7 @@ const (
 	RefreshAll
 	Check
 	LogOut
+	LogOutOfAll
 	Remove
 	ResetSecrets
 	OpenSettingsFile
@@ -130,7 +133,10 @@ type Clip struct {
 }
 
 // A Confirmation says that something was done.
-type Confirmation struct{ Account, Label, Text string }
+type Confirmation struct {
+	Account, Label, Text string
+	Production           bool
+}
 
 // A Notice is a message that must not be missed.
 type Notice struct{ Title, Text string }

@@ -41,6 +41,7 @@ type Prefs struct {
 	Pinned           []string `toml:"pinned"`
 	Recent           []string `toml:"recent"`       // newest first
 	GatewayPort      int      `toml:"gateway_port"` // of the standing local addresses
+	View
 }
 
 // Default is what holds without a file.
@@ -104,6 +105,9 @@ func read(path string) (Prefs, string, error) {
 	}
 	p.Theme = strings.ToLower(strings.TrimSpace(p.Theme))
 	var problem *flows.Error
+	if len(p.Folded) == 0 {
+		p.Folded = nil // as it comes from the window
+	}
 	switch {
 	case p.Version > version:
 		return Default(), "", vault.Newer(path)
@@ -135,13 +139,16 @@ func Update(profile string, edit func(*Prefs)) (Prefs, error) {
 		return p, err
 	}
 	edit(&p)
-	edited := tomlfile.Edit(text, map[string]string{
+	lines := map[string]string{
 		"version":           tomlfile.Line("version", version),
 		"theme":             tomlfile.Line("theme", p.Theme),
 		"clipboard_seconds": tomlfile.Line("clipboard_seconds", p.ClipboardSeconds),
 		"pinned":            tomlfile.Line("pinned", p.Pinned),
 		"recent":            tomlfile.Line("recent", p.Recent),
-	}, []string{"version", "theme", "clipboard_seconds", "pinned", "recent"})
+	}
+	order := []string{"version", "theme", "clipboard_seconds", "pinned", "recent"}
+	order = append(order, p.addViewLines(lines)...)
+	edited := tomlfile.Edit(text, lines, order)
 	if edited == text {
 		return p, nil
 	}

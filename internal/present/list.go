@@ -81,6 +81,9 @@ func Find(snapshot accounts.Snapshot, name string) (accounts.Account, bool) {
 	return snapshot.Accounts[i], true
 }
 
+// Refreshable reports whether asking for a refresh makes sense.
+func Refreshable(a accounts.Account) bool { return Usable(a) && a.Renews }
+
 // NeedLogin names the accounts that only a login keeps from working, in the order in which they are listed.
 func NeedLogin(snapshot accounts.Snapshot) (names []string) {
 	waiting := slices.DeleteFunc(slices.Clone(snapshot.Accounts), func(a accounts.Account) bool {

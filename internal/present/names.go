@@ -38,24 +38,25 @@ func Names(members []*accounts.Account) []string {
 	return names
 }
 
-// AllNames is [Names] for a whole snapshot, in its order.
-func AllNames(snapshot accounts.Snapshot) []string {
-	members := make([]*accounts.Account, len(snapshot.Accounts))
-	for i := range members {
-		members[i] = &snapshot.Accounts[i]
-	}
-	return Names(members)
-}
-
-// ShortName tells an account from all others of the snapshot, in at most [LongestLabel] characters.
-func ShortName(snapshot accounts.Snapshot, a accounts.Account) string {
-	names := AllNames(snapshot)
-	for i := range snapshot.Accounts {
-		if snapshot.Accounts[i].Name == a.Name {
-			return Shorten(names[i], names, LongestLabel)
+// ShortNames returns a function that tells an account from all others of the snapshot, in at most
+// [LongestLabel] characters. It compares the labels only when it is first called.
+func ShortNames(snapshot accounts.Snapshot) func(accounts.Account) string {
+	var names []string
+	return func(a accounts.Account) string {
+		if names == nil {
+			members := make([]*accounts.Account, len(snapshot.Accounts))
+			for i := range members {
+				members[i] = &snapshot.Accounts[i]
+			}
+			names = Names(members)
 		}
+		for i := range snapshot.Accounts {
+			if snapshot.Accounts[i].Name == a.Name {
+				return Shorten(names[i], names, LongestLabel)
+			}
+		}
+		return Shorten(a.Label, names, LongestLabel) // it has just been removed
 	}
-	return Shorten(a.Label, names, LongestLabel) // it has just been removed
 }
 
 // UserOf returns who is logged in, or "" if nobody is or the provider has not said.

@@ -108,7 +108,9 @@ func differences(text string, neighbours []string) (first, last []bool) {
 	return first, last
 }
 
-func isSeparator(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("-–—_/|·.,:@", r) }
+func isSeparator(r rune) bool {
+	return unicode.IsSpace(r) || strings.ContainsRune("-–—_/|·.,:@", r)
+}
 
 // words parts text into words, each with the separators that follow it.
 func words(text string) []span {

@@ -86,12 +86,12 @@ func TestAHugeLabelHasFewShortenings(t *testing.T) {
 }
 
 func TestAccountsWithOneLabelAreToldApartByGroupOrName(t *testing.T) {
-	in := func(group, name, label string) accounts.Account {
-		return accounts.Account{Name: name, Label: label, Settings: flows.Settings{"group": group}}
+	in := func(group, name, label string) *accounts.Account {
+		return &accounts.Account{Name: name, Label: label, Settings: flows.Settings{"group": group}}
 	}
-	got := present.AllNames(accounts.Snapshot{Accounts: []accounts.Account{
+	got := present.Names([]*accounts.Account{
 		in("Live", "a", "admin"), in("Test", "b", "admin"), in("Test", "c", "admin"), in("Test", "d", "buyer"),
-	}})
+	})
 	if want := []string{"admin (Live)", "admin (b)", "admin (c)", "buyer"}; !slices.Equal(got, want) {
 		t.Errorf("the names are %q, want %q", got, want)
 	}

@@ -5,10 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync/atomic"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
@@ -18,12 +15,8 @@ import (
 	"github.com/tokentray/tokentray/internal/present"
 )
 
-const (
-	// refreshesAtOnce keeps Refresh all from rushing the providers.
-	refreshesAtOnce = 8
-	// answerTimeout lets Quit work though the window hangs.
-	answerTimeout = 2 * time.Second
-)
+// answerTimeout lets Quit work though the window hangs.
+const answerTimeout = 2 * time.Second
 
 // run carries out a command from the tray or the window.
 func (r *Resident) run(c link.Command) {
@@ -47,7 +40,7 @@ func (r *Resident) run(c link.Command) {
 			}
 		})
 	case link.LogInToAll:
-		r.loginToAll()
+		r.loginToAll(c)
 	case link.StopLoggingIn:
 		if r.stopRound != nil {
 			r.stopRound()
@@ -59,7 +52,9 @@ func (r *Resident) run(c link.Command) {
 	case link.Refresh:
 		r.attempt(a, "Refreshed.", r.m.Refresh)
 	case link.RefreshAll:
-		r.refreshAll()
+		r.refreshAll(c)
+	case link.LogOutOfAll:
+		r.logOutOfAll(c)
 	case link.Check:
 		r.attempt(a, "The provider accepts this login.", r.m.Check)
 	case link.LogOut:
@@ -103,32 +98,6 @@ func (r *Resident) attempt(a accounts.Account, done string, work func(ctx contex
 		if r.finish(a.Name, err) {
 			r.confirm(done, a)
 		}
-	})
-}
-
-func (r *Resident) refreshAll() {
-	due := slices.DeleteFunc(slices.Clone(r.state.Snapshot.Accounts), func(a accounts.Account) bool { return !present.Usable(a) || !a.Renews })
-	background(r, func(ctx context.Context) (int, error) {
-		var group errgroup.Group
-		var refreshed atomic.Int64
-		group.SetLimit(refreshesAtOnce)
-		for _, account := range due {
-			group.Go(func() error {
-				err := r.m.Refresh(ctx, account.Name)
-				if err == nil {
-					refreshed.Add(1)
-				}
-				return err
-			})
-		}
-		err := group.Wait()
-		return int(refreshed.Load()), err
-	}, func(refreshed int, err error) {
-		message := "Refreshed " + present.Count(refreshed, "login") + "."
-		if err != nil { // each account shows its own failure
-			message += " Could not refresh " + present.Count(len(due)-refreshed, "other") + "."
-		}
-		r.confirm(message, accounts.Account{})
 	})
 }
 

@@ -3,6 +3,7 @@ package resident
 import (
 	"context"
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -20,6 +21,50 @@ const (
 	// flashTime is how long the tray icon shows a tick after a copy.
 	flashTime = 1500 * time.Millisecond
 )
+
+// CopyRequest, followed by an account's name or by nothing, is what tokentray --copy sends.
+const CopyRequest = "copy "
+
+// onRequest does what an account's tray item does, but opens no browser. The user is about to paste, so
+// a login that needs no person is followed by the copy, and they are told if there is no copy.
+func (r *Resident) onRequest(request string) {
+	name, isCopy := strings.CutPrefix(request, CopyRequest)
+	if !isCopy {
+		return
+	}
+	if name == "" && len(r.state.Prefs.Recent) > 0 {
+		name = r.state.Prefs.Recent[0]
+	}
+	a, exists := present.Find(r.state.Snapshot, name)
+	needsLogin := a.Status == accounts.SignedOut || a.Status == accounts.LoginNeeded
+	switch {
+	case !exists:
+		r.warn(link.Notice{Title: "Not copied", Text: "Choose an account in the window or the tray menu, and copy from there."})
+		r.show("")
+	case needsLogin && a.Traits.Unattended:
+		r.login(r.ctx, name, link.Command{Verb: link.LogIn, Account: name}, func(ok bool) {
+			if ok {
+				r.copyUsual(r.account(name))
+			}
+		})
+	default:
+		r.copyUsual(a)
+	}
+}
+
+// copyUsual copies what the account's main button does, or else shows why it cannot.
+func (r *Resident) copyUsual(a accounts.Account) {
+	switch present.NextStep(a, r.m.Now()) {
+	case present.CopyToken:
+		r.copyToken(a, accounts.AccessToken)
+	case present.CopyHeaders, present.CopyURL:
+		r.copyHeaders(a)
+	default:
+		label := harmless(present.ShortNames(r.state.Snapshot)(a))
+		r.notify(link.Notice{Title: "Not copied", Text: label + ": " + string(present.ConditionOf(a, r.m.Now())) + "."})
+		r.show(a.Name)
+	}
+}
 
 // copyToken copies a part of the credential as it is at this moment, refreshed if need be.
 func (r *Resident) copyToken(a accounts.Account, part accounts.TokenKind) {

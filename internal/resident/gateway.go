@@ -3,6 +3,7 @@ package resident
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
@@ -54,19 +55,21 @@ func (r *Resident) copyAddress(a accounts.Account, replace bool) {
 
 // addresses is a submenu of its own, so that an account's item stays one click. It may be none.
 func (m menu) addresses() []tray.Item {
-	var items []tray.Item
+	var served []*accounts.Account
 	for _, g := range present.Groups(m.snapshot.Accounts) {
-		for _, a := range g.Accounts {
-			if gateway.IsOn(*a) {
-				items = append(items, m.item(present.ShortLabel(a.Label), link.CopyAddress, a.Name))
-			}
-		}
+		served = append(served, slices.DeleteFunc(g.Accounts, func(a *accounts.Account) bool { return !gateway.IsOn(*a) })...)
+	}
+	var items []tray.Item
+	for _, a := range served[:min(len(served), submenuLength)] {
+		item := m.item(m.shortName(*a)+productionSuffix(*a), link.CopyAddress, a.Name)
+		item.Marked = present.IsProduction(*a)
+		items = append(items, item)
 	}
 	if len(items) == 0 {
 		return nil
 	}
-	if more := len(items) - submenuLength; more > 0 {
-		items = append(items[:submenuLength], m.item(fmt.Sprintf("%d more in the window…", more), link.Open, ""))
+	if more := len(served) - submenuLength; more > 0 {
+		items = append(items, m.item(fmt.Sprintf("%d more in the window…", more), link.Open, ""))
 	}
 	return []tray.Item{{Label: "Copy local address", Children: items}}
 }

@@ -16,13 +16,7 @@ func TestTheTrayCopiesALocalAddressThatSigns(t *testing.T) {
 	if err := d.Login(t.Context(), "obp"); err != nil {
 		t.Fatal(err)
 	}
-	var accounts []tray.Item
-	for len(accounts) == 0 {
-		items := <-d.menus
-		if i := slices.IndexFunc(items, func(item tray.Item) bool { return item.Label == "Copy local address" }); i >= 0 {
-			accounts = items[i].Children
-		}
-	}
+	accounts := d.item("^Copy local address$").Children
 	accounts[slices.IndexFunc(accounts, func(item tray.Item) bool { return item.Subject == "obp" })].Click()
 	d.hears("Copied the local address.")
 	env := flows.Env{Transport: &http.Transport{DisableKeepAlives: true}, Now: time.Now}

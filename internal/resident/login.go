@@ -40,13 +40,13 @@ func (r *Resident) login(ctx context.Context, name string, command link.Command,
 
 // loginToAll goes through the accounts that need a login, one browser page at a time. One that fails or
 // is cancelled is passed over.
-func (r *Resident) loginToAll() {
+func (r *Resident) loginToAll(c link.Command) {
 	if r.stopRound != nil {
 		return
 	}
 	ctx, stop := context.WithCancel(r.ctx)
 	r.stopRound = stop
-	names, succeeded := present.NeedLogin(r.state.Snapshot), 0
+	names, succeeded := present.NeedLogin(r.among(c)), 0
 	var next func(i int)
 	next = func(i int) {
 		if i == len(names) || ctx.Err() != nil {
@@ -66,7 +66,7 @@ func (r *Resident) loginToAll() {
 		}
 		r.state.Round = link.Round{Account: names[i], Number: i + 1, Total: len(names)}
 		r.redraw()
-		r.login(ctx, names[i], link.Command{Verb: link.LogInToAll}, after)
+		r.login(ctx, names[i], c, after)
 	}
 	next(0)
 }

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/tokentray/tokentray/accounts"
-	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/link"
 	"github.com/tokentray/tokentray/internal/platform/tray"
 	"github.com/tokentray/tokentray/internal/prefs"
@@ -19,6 +18,8 @@ const (
 	flatAccounts = 12
 	// submenuLength fits a small screen.
 	submenuLength = 25
+	// longestUser is how much of a user's name an item shows.
+	longestUser = 28
 	// mostTrayAccounts bounds the time that a rebuild takes. Beyond it, searching the window is quicker than any menu.
 	mostTrayAccounts = 250
 )
@@ -28,6 +29,7 @@ func (r *Resident) drawTray() {
 	if r.state.Snapshot.Loaded { // one that is still loading would only cost a rebuild
 		m.snapshot = r.state.Snapshot
 	}
+	m.shortName = present.ShortNames(m.snapshot)
 	items, icon := m.items()
 	if r.flashes > 0 {
 		icon = tray.Copied
@@ -37,10 +39,11 @@ func (r *Resident) drawTray() {
 
 // A menu describes the tray menu at one moment.
 type menu struct {
-	snapshot accounts.Snapshot
-	prefs    prefs.Prefs
-	now      time.Time
-	run      func(link.Command)
+	snapshot  accounts.Snapshot
+	shortName func(accounts.Account) string
+	prefs     prefs.Prefs
+	now       time.Time
+	run       func(link.Command)
 }
 
 func (m menu) item(label string, verb link.Verb, account string) tray.Item {
@@ -65,58 +68,100 @@ func (m menu) items() ([]tray.Item, tray.Icon) {
 	}
 	isPinned := func(name string) bool { return slices.Contains(m.prefs.Pinned, name) }
 	section("Pinned", m.named(m.prefs.Pinned))
+	groups := present.Groups(m.snapshot.Accounts)
+	titles := present.Titles(groups)
+	for i, title := range titles {
+		groups[i].Title = present.Shorten(title, titles, present.LongestLabel)
+	}
 	if len(m.snapshot.Accounts) <= flatAccounts {
-		for _, g := range present.Groups(m.snapshot.Accounts) {
-			section(g.Title, m.accounts(slices.DeleteFunc(g.Accounts, func(a *accounts.Account) bool { return isPinned(a.Name) })))
+		for _, g := range groups {
+			members := m.accounts(g, len(g.Accounts))
+			section(g.Title, slices.DeleteFunc(members, func(item tray.Item) bool { return isPinned(item.Subject) }))
 		}
 	} else {
 		// In a fixed order, so that copying from them in turn moves nothing.
 		section("Recent", m.named(slices.DeleteFunc(slices.Sorted(slices.Values(m.prefs.Recent)), isPinned)))
-		section("All accounts", m.providers())
+		section("All accounts", m.submenus(groups))
 	}
 	items = slices.Concat(items, []tray.Item{{}}, m.addresses())
 	return append(items, m.item("Refresh all", link.RefreshAll, ""), m.item("Quit", link.Quit, "")), icon
 }
 
+// named is for a section that mixes groups, so it tells each account from all others.
 func (m menu) named(names []string) (items []tray.Item) {
 	for _, name := range names {
-		if account, ok := present.Find(m.snapshot, name); ok {
-			items = append(items, m.account(account))
+		if a, ok := present.Find(m.snapshot, name); ok {
+			items = append(items, m.account(a, m.shortName(a), present.Shorten(present.UserOf(a), nil, longestUser)))
 		}
 	}
 	return items
 }
 
-func (m menu) providers() (menus []tray.Item) {
-	half := func(a *accounts.Account) string { return plain.Elide([]rune(a.Label), present.LongestLabel/2) }
-	for _, g := range present.Groups(m.snapshot.Accounts) {
-		submenu := tray.Item{Label: fmt.Sprintf("%s (%d)", g.Title, len(g.Accounts))}
-		switch {
-		case len(g.Accounts) <= submenuLength:
-			submenu.Children = m.accounts(g.Accounts)
-		case len(m.snapshot.Accounts) > mostTrayAccounts:
-			more := m.item(fmt.Sprintf("%d more in the window…", len(g.Accounts)-submenuLength), link.Open, "")
-			submenu.Children = append(m.accounts(g.Accounts[:submenuLength]), more)
-		default:
-			for part := range slices.Chunk(g.Accounts, submenuLength) {
-				submenu.Children = append(submenu.Children, tray.Item{Label: half(part[0]) + " to " + half(part[len(part)-1]), Children: m.accounts(part)})
-			}
+func productionSuffix(a accounts.Account) string {
+	if present.IsProduction(a) {
+		return " · " + present.ProductionMark
+	}
+	return ""
+}
+
+// submenus has one for each group, and several side by side for a large one. None has a submenu of its own.
+func (m menu) submenus(groups []present.Group) (menus []tray.Item) {
+	room := mostTrayAccounts
+	for _, g := range groups {
+		shown := len(g.Accounts)
+		if len(m.snapshot.Accounts) > mostTrayAccounts {
+			shown = min(shown, submenuLength, room)
 		}
-		menus = append(menus, submenu)
+		if shown == 0 {
+			return append(menus, m.item(present.Count(len(groups)-len(menus), "more group")+" in the window…", link.Open, ""))
+		}
+		room -= shown
+		items := m.accounts(g, shown)
+		if shown > submenuLength {
+			menus = append(menus, parts(g, items)...)
+			continue
+		}
+		if shown < len(g.Accounts) {
+			more := fmt.Sprintf("%d more in the window…", len(g.Accounts)-shown)
+			items = append(items, m.item(more, link.Open, g.Accounts[shown].Name))
+		}
+		menus = append(menus, tray.Item{Label: fmt.Sprintf("%s (%d)", g.Title, len(g.Accounts)), Children: items})
 	}
 	return menus
 }
 
-func (m menu) accounts(members []*accounts.Account) []tray.Item {
-	items := make([]tray.Item, len(members))
-	for i, account := range members {
-		items[i] = m.account(*account)
+// parts spreads a group's items evenly over submenus, which are named after their first and last accounts.
+func parts(g present.Group, items []tray.Item) (menus []tray.Item) {
+	names := present.Names(g.Accounts)
+	short := func(i int) string { return present.Shorten(names[i], names, present.LongestLabel/2) }
+	count := (len(items) + submenuLength - 1) / submenuLength
+	for part := range count {
+		from := part * len(items) / count
+		to := (part + 1) * len(items) / count
+		label := fmt.Sprintf("%s: %s to %s (%d)", g.Title, short(from), short(to-1), to-from)
+		menus = append(menus, tray.Item{Label: label, Children: items[from:to]})
+	}
+	return menus
+}
+
+// accounts has the items of the group's first n accounts.
+func (m menu) accounts(g present.Group, n int) []tray.Item {
+	names := present.Names(g.Accounts)
+	users := present.Users(g.Accounts)
+	items := make([]tray.Item, n)
+	for i, a := range g.Accounts[:n] {
+		name := present.Shorten(names[i], names, present.LongestLabel)
+		items[i] = m.account(*a, name, present.Shorten(users[i], users, longestUser))
 	}
 	return items
 }
 
 // account puts the time with the account and not with the action, since signed headers last only minutes.
-func (m menu) account(a accounts.Account) tray.Item {
+func (m menu) account(a accounts.Account, name, user string) tray.Item {
+	name += productionSuffix(a)
+	if user != "" {
+		name += " · " + user
+	}
 	condition, step := present.ConditionOf(a, m.now), present.NextStep(a, m.now)
 	verb, action := link.Open, string(condition)+"…"
 	switch {
@@ -134,11 +179,12 @@ func (m menu) account(a accounts.Account) tray.Item {
 			remarks = append(remarks, "has a problem")
 		}
 		if remarks = slices.DeleteFunc(remarks, func(remark string) bool { return remark == "" }); len(remarks) == 0 {
-			return present.ShortLabel(a.Label) + " – " + action
+			return name + " – " + action
 		}
-		return present.ShortLabel(a.Label) + " (" + strings.Join(remarks, ", ") + ") – " + action
+		return name + " (" + strings.Join(remarks, ", ") + ") – " + action
 	}
 	item := m.item(label(present.Deadline(a, m.now)), verb, a.Name)
 	item.Steady = label()
+	item.Marked = present.IsProduction(a)
 	return item
 }

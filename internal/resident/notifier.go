@@ -70,11 +70,19 @@ func (r *Resident) isLookedAt() bool { return r.window != nil && r.window.focuse
 
 // confirm says that something was done, where the user is looking.
 func (r *Resident) confirm(text string, a accounts.Account) {
+	done := link.Confirmation{Account: a.Name, Text: text, Production: present.IsProduction(a)}
+	if a.Name != "" {
+		done.Label = present.ShortNames(r.state.Snapshot)(a)
+	}
 	if r.isLookedAt() {
-		link.Confirm.Send(r.window.conn, link.Confirmation{Account: a.Name, Label: a.Label, Text: text})
+		link.Confirm.Send(r.window.conn, done)
 		return
 	}
-	r.running.Go(func() { _ = r.options.Notifier.Confirm(cmp.Or(harmless(a.Label), "TokenTray"), text) }) // the deed is done all the same
+	title := cmp.Or(harmless(done.Label), "TokenTray")
+	if done.Production {
+		title = present.ProductionMark + ": " + title
+	}
+	r.running.Go(func() { _ = r.options.Notifier.Confirm(title, text) }) // the deed is done all the same
 }
 
 // warn says, in our own words, that something was not done, where the user is looking.

@@ -28,6 +28,12 @@ func (r *Resident) editPrefs(edit func(*prefs.Prefs)) {
 	}
 }
 
+// setView sends the window no new state, since the view has come from there.
+func (r *Resident) setView(view prefs.View) {
+	r.state.Prefs.View = view
+	r.editPrefs(func(p *prefs.Prefs) { p.View = view })
+}
+
 func (r *Resident) setPrefs(p prefs.Prefs, err error) {
 	sameErr := fmt.Sprint(err) == fmt.Sprint(r.state.PrefsErr)
 	if sameErr && reflect.DeepEqual(p, r.state.Prefs) {

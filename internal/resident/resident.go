@@ -10,6 +10,8 @@ import (
 	"errors"
 	"io"
 	"log"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -38,7 +40,7 @@ const (
 	longestHeadStart = time.Second
 )
 
-// Options are a [Resident]'s ties to the desktop. All but Raised, SetPace and Quitting are required.
+// Options are a [Resident]'s ties to the desktop. All but Raised, Requests, SetPace and Quitting are required.
 type Options struct {
 	Hidden bool // start without the window, if there is a tray
 	Demo   bool
@@ -53,6 +55,7 @@ type Options struct {
 	// StartWindow returns the link to a new window. Closing that ends the window.
 	StartWindow func() (io.ReadWriteCloser, error)
 	Raised      <-chan struct{}   // another launch wants the window
+	Requests    <-chan string     // of other launches, such as [CopyRequest]
 	SetPace     func(memory.Pace) // told how busy the resident is
 	Quitting    func()            // told before the resident waits for the refreshes under way
 	Log         *log.Logger
@@ -128,9 +131,10 @@ func (r *Resident) Run(ctx context.Context) error {
 	if !r.options.Hidden {
 		r.show("")
 	}
+	view := r.state.Prefs.View
 	r.running.Go(func() {
 		if !r.options.Hidden {
-			r.readFirstRows()
+			r.readFirstRows(view)
 		}
 		r.m.Run(r.ctx)
 	})
@@ -164,6 +168,9 @@ func (r *Resident) loop() {
 		case <-r.options.Raised:
 			rest.disturb()
 			r.show("")
+		case request := <-r.options.Requests:
+			rest.disturb()
+			r.onRequest(request)
 		case <-rest.timer.C:
 			rest.onQuiet(r.window == nil)
 		case <-rest.roused:
@@ -214,14 +221,18 @@ func (r *Resident) do(work func(context.Context) error, done func(error)) {
 }
 
 // readFirstRows leaves decrypting the accounts that are out of sight until the window has the others.
-func (r *Resident) readFirstRows() {
+func (r *Resident) readFirstRows(view prefs.View) {
 	if r.m.List(r.ctx) != nil { // the snapshot has the error
 		return
 	}
 	var ordered []*accounts.Account
 	for _, g := range present.Groups(r.m.Snapshot().Accounts) {
-		ordered = append(ordered, g.Accounts...)
+		if !slices.Contains(view.Folded, strings.ToLower(g.Title)) {
+			ordered = append(ordered, g.Accounts...)
+		}
 	}
+	selected := slices.IndexFunc(ordered, func(a *accounts.Account) bool { return a.Name == view.Selected })
+	ordered = ordered[max(selected-firstRows*2/3, 0):] // the window scrolls down as far as the selection
 	for _, account := range ordered[:min(len(ordered), firstRows)] {
 		_, _ = r.m.Account(r.ctx, account.Name) // it is read for the next snapshot
 	}

@@ -26,20 +26,36 @@ type desktop struct {
 	*testing.T
 	*demo.Demo
 	clipboard fakeClipboard
-	menus     chan []tray.Item // has the latest
+	surface   surface
+	requests  chan string
 	said      chan string
 	hasOpenGL atomic.Bool
 	windows   chan *link.Conn // the window's end of each link
 }
 
-type fakeTray chan []tray.Item
+// A surface stands in for the system's tray, below the keeper that the app runs.
+type surface struct {
+	menu           atomic.Pointer[[]tray.Item]
+	icon, rebuilds atomic.Int64
+	ticked         atomic.Bool // the icon has confirmed a copy
+}
 
-func (f fakeTray) Show(_ tray.Icon, items []tray.Item) {
-	select {
-	case <-f:
-	default:
+func (s *surface) Opened() <-chan struct{}  { return nil }
+func (s *surface) Clicked() <-chan struct{} { return nil }
+func (s *surface) IsOpen() bool             { return false }
+
+func (s *surface) SetIcon(icon tray.Icon) {
+	s.icon.Store(int64(icon))
+	if icon == tray.Copied {
+		s.ticked.Store(true)
 	}
-	f <- items
+}
+
+func (s *surface) SetMenu(menu []tray.Item) {
+	if !tray.SameShape(*s.menu.Load(), menu) {
+		s.rebuilds.Add(1)
+	}
+	s.menu.Store(&menu)
 }
 
 func (d *desktop) say(title, text string)           { d.said <- title + ": " + text }
@@ -55,11 +71,15 @@ func start(t *testing.T) *desktop {
 	if err != nil {
 		t.Fatal(err)
 	}
-	d := &desktop{T: t, Demo: simulated, menus: make(chan []tray.Item, 1), said: make(chan string, 100), windows: make(chan *link.Conn, 1)}
+	d := &desktop{T: t, Demo: simulated, requests: make(chan string), said: make(chan string, 100), windows: make(chan *link.Conn, 1)}
 	panel, ended := make(chan bool), make(chan error)
 	ctx, quit := context.WithCancel(context.Background())
+	d.surface.menu.Store(&[]tray.Item{})
+	keeper := tray.NewKeeper()
+	go keeper.Run(ctx, &d.surface)
 	r := New(simulated.Manager, Options{
-		Hidden: true, Tray: fakeTray(d.menus), Panel: panel, Clipboard: &d.clipboard, Notifier: d, Alert: d.say, Log: log.New(io.Discard, "", 0),
+		Hidden: true, Tray: keeper, Panel: panel, Requests: d.requests,
+		Clipboard: &d.clipboard, Notifier: d, Alert: d.say, Log: log.New(io.Discard, "", 0),
 		StartWindow: func() (io.ReadWriteCloser, error) {
 			ours, theirs := net.Pipe()
 			if !d.hasOpenGL.Load() {
@@ -81,23 +101,31 @@ func start(t *testing.T) *desktop {
 	return d
 }
 
-func (d *desktop) click(pattern string) {
+func (d *desktop) until(what string, holds func() bool) {
 	d.Helper()
-	for {
-		select {
-		case items := <-d.menus:
-			if i := slices.IndexFunc(items, func(item tray.Item) bool { return regexp.MustCompile(pattern).MatchString(item.Label) }); i >= 0 {
-				select {
-				case d.menus <- items:
-				default:
-				}
-				items[i].Click()
-				return
-			}
-		case <-time.After(giveUp):
-			d.Fatalf("the menu has no %s", pattern)
+	for deadline := time.Now().Add(giveUp); !holds(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			d.Fatalf("gave up waiting until %s; the menu is %v", what, *d.surface.menu.Load())
 		}
 	}
+}
+
+// item waits for an item of the menu's top level.
+func (d *desktop) item(pattern string) (found tray.Item) {
+	d.Helper()
+	wanted := regexp.MustCompile(pattern)
+	d.until("the menu has "+pattern, func() bool {
+		return slices.ContainsFunc(*d.surface.menu.Load(), func(item tray.Item) bool {
+			found = item
+			return wanted.MatchString(item.Label)
+		})
+	})
+	return found
+}
+
+func (d *desktop) click(pattern string) {
+	d.Helper()
+	d.item(pattern).Click()
 }
 
 // hears wants the next thing that is said to have all of the phrases.
@@ -118,7 +146,7 @@ func TestACopyIsConfirmedOnlyIfItWasMade(t *testing.T) {
 	d.click("^Coastline.* – Log in$")
 	d.hears("Coastline", " in.")
 	d.clipboard.broken.Store(true)
-	d.click(`^Coastline Cars bookings \(token until .*\d\d:\d\d\) – Copy token$`)
+	d.click(`^Coastline Cars bookings · demo \(token until .*\d\d:\d\d\) – Copy token$`)
 	d.hears("Not copied", "in use by another program")
 	d.clipboard.broken.Store(false)
 	d.click("Coastline.*Copy token")
@@ -133,7 +161,7 @@ func TestTheTimeOfSignedHeadersStandsWithTheLogin(t *testing.T) {
 	if err := d.Login(t.Context(), "obp"); err != nil {
 		t.Fatal(err)
 	}
-	d.click(`^Larkspur Bank statements \(login until .+\) – Copy signed headers$`)
+	d.click(`^Larkspur Bank statements.* \(login until .+\) – Copy signed headers$`)
 	d.hears("for one request")
 }
 

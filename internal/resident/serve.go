@@ -22,6 +22,7 @@ func (r *Resident) serve(w *window) {
 	onLoop(r, c, link.Closing, func(shows int) { r.onClosing(w, shows) })
 	onLoop(r, c, link.Do, r.run)
 	onLoop(r, c, link.Copy, func(clip link.Clip) { r.copy(clip, accounts.Account{}) })
+	onLoop(r, c, link.SetView, r.setView)
 	onLoop(r, c, link.SetTheme, func(theme string) { r.editPrefs(func(p *prefs.Prefs) { p.Theme = theme }) })
 	onLoop(r, c, link.SetClipboardSeconds, func(n int) { r.editPrefs(func(p *prefs.Prefs) { p.ClipboardSeconds = n }) })
 	link.UsePassphrase.Handle(c, m.UsePassphrase)

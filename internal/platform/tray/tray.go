@@ -34,6 +34,7 @@ type Item struct {
 	// Subject is what the item is about. An item never takes the place of one with another subject,
 	// so a click that comes late cannot land on the wrong account.
 	Subject  string
+	Marked   bool // with a red dot
 	Click    func()
 	Children []Item
 }
@@ -47,7 +48,8 @@ func (i Item) IsHeading() bool { return i.Label != "" && i.Click == nil && i.Chi
 // SameShape reports whether changing labels and clicks is enough to turn one menu into the other.
 func SameShape(a, b []Item) bool {
 	return slices.EqualFunc(a, b, func(a, b Item) bool {
-		return a.Subject == b.Subject && a.IsSeparator() == b.IsSeparator() && a.IsHeading() == b.IsHeading() && SameShape(a.Children, b.Children)
+		sameKind := a.IsSeparator() == b.IsSeparator() && a.IsHeading() == b.IsHeading()
+		return sameKind && a.Subject == b.Subject && a.Marked == b.Marked && SameShape(a.Children, b.Children)
 	})
 }
 

@@ -69,6 +69,9 @@ func (s *surface) build(items []tray.Item, add func(title, tooltip string) *syst
 		}
 		native := add(tray.Text(item.Label), "")
 		slots[i].native, slots[i].children = native, s.build(item.Children, native.AddSubMenuItem, native.AddSeparator)
+		if item.Marked {
+			native.SetIcon(iconFile(tray.MarkPNG()))
+		}
 		if item.IsHeading() {
 			native.Disable()
 		} else if item.Click != nil {
