@@ -55,7 +55,7 @@ func TestNetworkFailuresArePassingAndNamed(t *testing.T) {
 	cutShort := httptest.NewServer(flowtest.Respond(200, "{", "Content-Length", "100"))
 	defer cutShort.Close()
 
-	for address, words := range map[string]string{untrusted.URL: "ca_file", cutShort.URL: "cannot be reached"} {
+	for address, words := range map[string]string{untrusted.URL: "ca_file", cutShort.URL: "may have arrived"} {
 		_, err := flowtest.Loopback().Send(t.Context(), flows.Get(address+"/?key=s3cret"))
 		flowtest.WantError(t, err, flows.Passing, flows.Host(address), words)
 		flowtest.WantNoText(t, err.Error(), "s3cret")

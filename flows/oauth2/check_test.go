@@ -104,9 +104,9 @@ func TestARevocationThatFailsSaysSo(t *testing.T) {
 		reply http.HandlerFunc
 		kind  flows.Kind
 	}{
-		"":                  {refusing("unsupported_token_type"), ""},
-		"cannot be reached": {nil, flows.Passing},
-		"would not revoke":  {refusing("invalid_request"), flows.Failed},
+		"":                    {refusing("unsupported_token_type"), ""},
+		"the network is down": {nil, flows.Passing},
+		"would not revoke":    {refusing("invalid_request"), flows.Failed},
 	} {
 		a := openWith(t, flows.Settings{"revoke_url": "https://id.example/revoke"}, c.reply)
 		flowtest.WantError(t, revoke(a, flows.Credential{Token: "t", RefreshToken: "r"}), c.kind, words)

@@ -142,7 +142,7 @@ func TestARefreshIsSentOnceAndItsFailureSorted(t *testing.T) {
 
 func TestAnOutageIsPassingAndCarriesRetryAfter(t *testing.T) {
 	_, err := openWith(t, nil, nil).Refresh(flows.Credential{RefreshToken: "r"})
-	flowtest.WantError(t, err, flows.Passing, "id.example cannot be reached")
+	flowtest.WantError(t, err, flows.Passing, "the connection to id.example broke")
 	_, err = openWith(t, nil, flowtest.Respond(429, "", "Retry-After", "90")).Refresh(flows.Credential{RefreshToken: "r"})
 	flowtest.Want(t, "wait", flows.AsError(err).RetryAfter, 90*time.Second)
 }

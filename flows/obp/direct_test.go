@@ -36,7 +36,7 @@ func TestOtherRepliesAreNotTakenForAWrongPassword(t *testing.T) {
 		reply http.HandlerFunc
 		kind  flows.Kind
 	}{
-		"cannot be reached":               {nil, flows.Passing},
+		"the network is down":             {nil, flows.Passing},
 		"busy or down":                    {flowtest.Respond(502, ""), flows.Passing},
 		"web page":                        {flowtest.Respond(200, "<html>Welcome</html>"), flows.Passing},
 		"400 Bad Request with a web page": {flowtest.Respond(400, "<html>Blocked</html>"), flows.Failed},

@@ -119,7 +119,7 @@ func TestABodyIsSentAgainOnlyIfAllOfItCanBe(t *testing.T) {
 func TestItsOwnFailuresAreToldApart(t *testing.T) {
 	w := start(t, "oauth2", nil)
 	w.Sandbox.Intercept(func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) })
-	w.refused(w.get("/echo"), 502, "unreachable", "cannot be reached")
+	w.refused(w.get("/echo"), 502, "unreachable", "may have arrived")
 
 	w.ahead.Add(int64(2 * time.Hour))
 	w.Sandbox.Intercept(func(out http.ResponseWriter, _ *http.Request, _ http.Handler) {

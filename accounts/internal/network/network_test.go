@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -65,9 +66,58 @@ func TestARequestThatNeedsHTTP1IsSentAgainWithItsBody(t *testing.T) {
 	server.Config.TLSNextProto = map[string]func(*http.Server, *tls.Conn, http.Handler){
 		"h2": func(_ *http.Server, conn *tls.Conn, _ http.Handler) { requireHTTP1(conn) },
 	}
-	reply, err := send(t, Settings{Files: Files{CA: startTLS(t, server)}}, flows.Request{Method: http.MethodPost, URL: server.URL, Body: "a=1"})
+	s := Settings{Files: Files{CA: startTLS(t, server)}}
+	transport, err := s.NewTransport()
 	flowtest.Must(t, err)
-	flowtest.Want(t, "reply", reply.Text(), "HTTP/1.1 a=1")
+	defer transport.CloseIdleConnections()
+	for _, via := range []http.RoundTripper{s, transport, transport} {
+		reply, err := send(t, via, flows.Request{Method: http.MethodPost, URL: server.URL, Body: "a=1"})
+		flowtest.Must(t, err)
+		flowtest.Want(t, "reply", reply.Text(), "HTTP/1.1 a=1")
+	}
+}
+
+// A muteListener's connections drop what they are sent once they are muted, as they do when a VPN changes.
+type muteListener struct {
+	net.Listener
+	generation *atomic.Int32 // those of earlier generations are muted
+}
+
+type muteConn struct {
+	net.Conn
+	isMuted func() bool
+}
+
+func (l muteListener) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
+	born := l.generation.Load()
+	return muteConn{conn, func() bool { return l.generation.Load() > born }}, err
+}
+
+func (c muteConn) Read(into []byte) (int, error) {
+	for {
+		n, err := c.Conn.Read(into)
+		if err != nil || !c.isMuted() {
+			return n, err
+		}
+	}
+}
+
+func TestASilentHTTP2ConnectionIsReplaced(t *testing.T) {
+	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, r.Proto) }))
+	var generation atomic.Int32
+	server.Listener = muteListener{server.Listener, &generation}
+	transport, err := Settings{Files: Files{CA: startTLS(t, server)}}.NewTransport()
+	flowtest.Must(t, err)
+	defer transport.CloseIdleConnections()
+	pings := &transport.dialer.pings
+	flowtest.Want(t, "it is noticed within 30 seconds", pings.SendPingTimeout+pings.PingTimeout < 30*time.Second, true)
+	pings.SendPingTimeout /= 10
+	pings.PingTimeout /= 10
+
+	get(t, transport, server.URL)
+	generation.Add(1)
+	flowtest.Want(t, "reply", get(t, transport, server.URL), "HTTP/2.0")
 }
 
 // requireHTTP1 resets every stream, as IIS does for a path that takes a client certificate.
