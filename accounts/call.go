@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
+	"github.com/tokentray/tokentray/accounts/internal/activity"
+	"github.com/tokentray/tokentray/accounts/internal/refresh"
+	"github.com/tokentray/tokentray/accounts/internal/send"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/resend"
 )
 
 // The limits of a tester's own request, which may be a slow report or a large export.
@@ -24,76 +27,66 @@ var ErrRefused = errors.New("the server refused the request")
 // A Call is a request that was sent, and its reply.
 type Call struct {
 	Signed
-	Reply flows.Reply // the status is 0 if there was none
+	Reply   flows.Reply // the status is 0 if there was none
+	Repeats []string    // a sentence for each reply that made the request go out again
 }
 
-// Call signs and sends req. After a 401 it refreshes the login and tries once more. A status of 400 or
-// more is an error, which comes with the reply. Redirects are returned, not followed.
+var repeatReasons = map[resend.Verdict]string{
+	resend.WantsNonce: "the API asked for a signature with its nonce, so the request was sent again",
+	resend.Expired:    "the API refused the credential, so the login was refreshed and the request was sent again",
+}
+
+// Call signs and sends req. After a 401 or an expired_status it refreshes the login and tries once more.
+// A status of 400 or more is an error, which comes with the reply. Redirects are returned, not followed.
 func (m *Manager) Call(ctx context.Context, name string, req flows.Request) (Call, error) {
-	if strings.TrimSpace(req.URL) == "" {
+	req.URL = strings.TrimSpace(req.URL)
+	if req.URL == "" {
 		return Call{}, flows.Invalid.New("the URL is missing", "give one, or a path that starts with /")
 	}
 	s, err := m.refresher.Fresh(ctx, name)
 	if err != nil {
 		return Call{}, err
 	}
-	call, err := m.send(ctx, s, req)
-	if call.Reply.Status != http.StatusUnauthorized {
-		return call, err
+
+	ctx, journal := m.log.Journal(ctx, name, s.Secrets())
+	sent, err := send.Send(ctx, m.clock, s, typedRequest{req, m.refresher, journal})
+	m.refresher.KeepNonces(ctx, sent.State)
+
+	call := Call{Reply: sent.Reply}
+	if sent.Request.URL != "" {
+		call.Signed = signedOf(sent.State, req, sent.Request, sent.Signature)
 	}
-	if s.Refreshable() {
-		if s, err = m.refresher.AfterRejection(ctx, s); err != nil {
-			return call, err
-		}
-		return m.send(ctx, s, req)
+	for _, why := range sent.Repeats {
+		call.Repeats = append(call.Repeats, repeatReasons[why])
 	}
-	// One 401 may be about this request alone. The check call tells whether the login is gone.
-	if checked := m.Check(ctx, name); flows.KindOf(checked) == flows.LoginNeeded {
-		return call, checked
+	if err == nil && (sent.Reply.Status >= http.StatusBadRequest || sent.Verdict == resend.Expired) {
+		err = refusal(call, sent.State.Flow)
 	}
-	return call, err
+	return call, journal.Error(err)
 }
 
-func (m *Manager) send(ctx context.Context, s *account.State, req flows.Request) (call Call, err error) {
-	ctx, j := m.log.Journal(ctx, s.Name, s.Secrets())
-	defer m.refresher.KeepNonces(ctx, s)
-	try := func(ctx context.Context, api string) error {
-		for range 2 { // the second time with the server's nonce
-			call = Call{}
-			if call.Signed, err = m.sign(s, req, api); err == nil {
-				call.Reply, err = s.Env.SendWithin(ctx, call.Full(), callTimeout, maxCallReply)
-			}
-			if err != nil || !flows.Follow(s.Flow, call.Request.URL, call.Reply) {
-				break
-			}
-		}
-		return forAnotherServer(call, err)
-	}
-	if router, ok := s.Flow.(flows.Router); ok && strings.HasPrefix(req.URL, "/") && s.Settings["api_url"] == "" {
-		if routing := router.Route(ctx, try); routing != nil && call.Reply.Status == 0 {
-			err = routing
-		}
-	} else {
-		_ = try(ctx, "") // it sets err
-	}
-	if err == nil && call.Reply.Status >= http.StatusBadRequest {
-		err = refusal(call, s.Flow)
-	}
-	return call, j.Error(err)
+// A typedRequest is a [send.Request] that a person has written. Its body and its reply are held whole.
+type typedRequest struct {
+	typed     flows.Request
+	refresher *refresh.Refresher
+	journal   *activity.Journal
 }
 
-// forAnotherServer returns the failure of a call that may be repeated elsewhere: one that did not
-// arrive, or one that changes nothing and found its server out of service.
-func forAnotherServer(call Call, err error) error {
-	safe := slices.Contains([]string{http.MethodGet, http.MethodHead, http.MethodOptions}, call.Request.Method)
-	outOfService := slices.Contains([]int{http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout}, call.Reply.Status)
-	switch {
-	case err != nil && (safe || flows.AsError(err).Unsent):
-		return err
-	case safe && outOfService:
-		return call.Reply.Interference()
-	}
-	return nil
+func (r typedRequest) IsRelative() bool { return strings.HasPrefix(r.typed.URL, "/") }
+
+func (r typedRequest) Prepare(s *account.State, api string) (flows.Request, error) {
+	return address(s, r.typed, api)
+}
+
+func (r typedRequest) Carry(ctx context.Context, s *account.State, req flows.Request, with flows.Signature) (flows.Reply, error) {
+	r.journal.Add(s.Secrets()...) // a refresh has brought new ones
+	return s.Env.SendWithin(ctx, with.Apply(req), callTimeout, maxCallReply)
+}
+
+func (typedRequest) Rewind() bool { return true }
+
+func (r typedRequest) Renew(ctx context.Context, rejected *account.State) (*account.State, error) {
+	return r.refresher.Renew(ctx, rejected)
 }
 
 func refusal(call Call, signer flows.Signer) error {

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/resend"
 	"github.com/tokentray/tokentray/internal/core/flowtest"
 )
 
@@ -77,11 +79,12 @@ func TestNoOneReplyButTheProvidersWordEndsALogin(t *testing.T) {
 				w.box.Intercept(nil)
 
 				probe := flows.Get(w.box.Account(name).Probe)
-				s, err := w.refresher.Fresh(w.ctx, name)
+				_, err := w.Token(w.ctx, name)
 				if err != nil {
 					t.Fatalf("no token after %s: %v", what, err)
 				}
-				call, _ := w.send(w.ctx, s, probe) // unlike Call, it gets no second token
+				call, _ := w.Call(w.ctx, name, probe)
+				equal(t, "needs a second token after "+what, slices.Contains(call.Repeats, repeatReasons[resend.Expired]), false)
 				equal(t, "status after "+what, call.Reply.Status, http.StatusOK)
 				if err := w.Refresh(w.ctx, name); err != nil {
 					t.Fatalf("no refresh after %s: %v", what, err)

@@ -46,7 +46,7 @@ func (m *Manager) Sign(ctx context.Context, name string, req flows.Request) (Sig
 			req.URL = a.checkURL()
 		}
 		if req.URL == "" && !s.Traits.PerRequest {
-			req.URL = cmp.Or(s.Settings["api_url"], s.API())
+			req.URL = s.BaseURL()
 		}
 		if req.URL == "" && s.Traits.InQuery {
 			return Signed{}, flows.Invalid.New("this account's credential goes in the URL, and there is none", "give a URL, or set check_url")
@@ -55,7 +55,7 @@ func (m *Manager) Sign(ctx context.Context, name string, req flows.Request) (Sig
 			return Signed{}, flows.Invalid.New("this provider signs each request, and there is none to sign", "give a URL, or set check_url")
 		}
 	}
-	return m.sign(s, req, "")
+	return m.sign(s, req)
 }
 
 // UsualRequest is what is signed when no request is given: the last one, else the check call.
@@ -68,22 +68,30 @@ func (a Account) UsualRequest() flows.Request {
 
 func (a Account) checkURL() string { return cmp.Or(a.Settings["check_url"], a.Traits.Check) }
 
-// sign takes a path as relative to api, or to the account's API address if that is empty.
-func (m *Manager) sign(s *account.State, req flows.Request, api string) (Signed, error) {
-	signed := Signed{TLS: TLSFiles(s.Network.Files), Warning: doubtAboutRequest(req)}
-	var err error
-	if req.URL = strings.TrimSpace(req.URL); req.URL != "" {
-		if signed.Request, err = address(s, req, api); err != nil {
+func (m *Manager) sign(s *account.State, typed flows.Request) (_ Signed, err error) {
+	typed.URL = strings.TrimSpace(typed.URL)
+	var req flows.Request
+	if typed.URL != "" {
+		req, err = address(s, typed, s.BaseURL())
+		if err != nil {
 			return Signed{}, err
 		}
-		if flows.IsExposed(signed.Request.URL) && !s.Settings.On("allow_http") {
-			signed.Warning = account.ExposedWarning
-		}
 	}
-	signed.Connection = connectionOf(s, signed.Request.URL)
-	signed.Signature, err = s.Env.Sign(s.Flow, s.Credential(m.clock.Read()), signed.Request)
-	signed.Warning = strings.Trim(signed.Warning+"; "+replacedHeader(s, req, signed.Header), "; ")
-	return signed, err
+	signature, err := s.Env.Sign(s.Flow, s.Credential(m.clock.Read()), req)
+	return signedOf(s, typed, req, signature), err
+}
+
+// signedOf adds to a signature how to connect, and the warnings about the request as it was typed.
+func signedOf(s *account.State, typed, req flows.Request, signature flows.Signature) Signed {
+	warning := doubtAboutRequest(typed)
+	if flows.IsExposed(req.URL) && !s.Settings.On("allow_http") {
+		warning = account.ExposedWarning
+	}
+	return Signed{
+		Request: req, Signature: signature,
+		TLS: TLSFiles(s.Network.Files), Connection: connectionOf(s, req.URL),
+		Warning: strings.Trim(warning+"; "+replacedHeader(s, typed, signature.Header), "; "),
+	}
 }
 
 // doubtAboutRequest is a warning about a request as it was typed, or "".
@@ -109,9 +117,10 @@ func replacedHeader(s *account.State, req flows.Request, signature []flows.Pair)
 	return ""
 }
 
+// address returns req as it will be sent. A path is relative to api.
 func address(s *account.State, req flows.Request, api string) (flows.Request, error) {
 	if strings.HasPrefix(req.URL, "/") {
-		if api = cmp.Or(api, s.Settings["api_url"], s.API()); api == "" {
+		if api == "" {
 			return req, flows.BadSetting("api_url", "is not set, so a URL cannot start with /", "set it, or give the full URL")
 		}
 		req.URL = flows.JoinURL(api, req.URL)

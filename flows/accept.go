@@ -43,7 +43,7 @@ func (f Field) Accept(text string) (string, *Error) {
 		}
 	case Header:
 		text = pasted.Unquote(pasted.Visible(text))
-	case Words, Origins, Pages:
+	case Words, Origins, Pages, Statuses:
 		text = typedWords(pasted.Unquote(pasted.Visible(text)))
 	default:
 		text = pasted.Address(pasted.Visible(text))

@@ -3,6 +3,8 @@ package flows
 import (
 	"context"
 	"slices"
+
+	"github.com/tokentray/tokentray/internal/base/resend"
 )
 
 // Sign returns the signature of an API request, with those of the account's api_headers and api_query
@@ -53,19 +55,24 @@ func (e Env) Ask(ctx context.Context, signer Signer, c Credential, req Request) 
 	if err != nil {
 		return Reply{}, err
 	}
-	for retried := false; ; retried = true {
-		signature, err := e.Sign(signer, c, req)
+
+	var reply Reply
+	var signature Signature
+	send := func() (_ resend.Verdict, err error) {
+		signature, err = e.Sign(signer, c, req)
+		if err == nil {
+			reply, err = e.Send(ctx, signature.Apply(req))
+		}
 		if err != nil {
-			return Reply{}, err
+			return resend.Answered, err
 		}
-		reply, err := e.Send(ctx, signature.Apply(req))
-		if err != nil {
-			return reply, err
-		}
-		if !Follow(signer, req.URL, reply) || retried {
-			return reply, reply.Verdict(signature)
-		}
+		return resend.Judge(reply.Status, Follow(signer, req.URL, reply), e.ExpiredStatuses), nil
 	}
+	last, _, err := resend.Request{Send: send}.Run()
+	if err != nil {
+		return reply, err
+	}
+	return reply, reply.verdict(signature, last != resend.Answered)
 }
 
 // AskObject is [Env.Ask] for a JSON object.

@@ -3,6 +3,7 @@ package flows
 import (
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -111,6 +112,8 @@ func (f Field) cleanItem(text string) (string, *Error) {
 		return f.cleanRedirect(text)
 	case Proxy:
 		return f.cleanProxy(text)
+	case Statuses:
+		return f.cleanStatus(text)
 	case Path:
 		return "/" + strings.TrimLeft(text, "/"), nil
 	case Params:
@@ -150,6 +153,16 @@ func ParseDuration(text string) time.Duration {
 		return 0
 	}
 	return d * unit
+}
+
+// cleanStatus refuses a success, after which a request must not be sent again. The exception is 203,
+// with which Azure DevOps answers a token that it does not take.
+func (f Field) cleanStatus(text string) (string, *Error) {
+	status, _ := strconv.Atoi(text)
+	if status != 203 && (status < 300 || status > 599) {
+		return "", BadSetting(f.Key, "has an item that is not a status from 300 to 599", "write numbers such as 403, 419")
+	}
+	return strconv.Itoa(status), nil
 }
 
 func (f Field) cleanSwitch(text string) (string, *Error) {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tokentray/tokentray/internal/base/awake"
 	"github.com/tokentray/tokentray/internal/base/textfile"
 )
 
@@ -25,6 +26,8 @@ type Env struct {
 	AllowHTTP bool // see [Provider.AllowsHTTP]
 
 	APIHeaders APIHeaders // added by [Env.Sign]
+	// ExpiredStatuses are those that, besides 401, the API answers to a credential that has expired.
+	ExpiredStatuses []int
 }
 
 // An Exchange is one request and what came of it. It is full of secrets.
@@ -79,16 +82,13 @@ func (e Env) SendWithin(ctx context.Context, req Request, timeout time.Duration,
 	if err := e.Permit(req.URL); err != nil {
 		return Reply{}, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, timeout)
+	ctx, cancel := awake.WithTimeout(ctx, timeout)
 	defer cancel()
 	start := time.Now()
 	var connection connection
 	reply, err := e.roundTrip(connection.watch(ctx), req, maxBytes)
 	if err != nil {
-		unsent := connection.neverOpened(err)
-		problem := Unreachable(Host(req.URL), err, unsent)
-		problem.Unsent = unsent
-		err = problem
+		err = Unreachable(Host(req.URL), err, connection.neverOpened(err))
 	}
 	reply.Took = time.Since(start)
 	if observer, ok := ctx.Value(observerKey{}).(func(Exchange)); ok {

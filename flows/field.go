@@ -76,6 +76,7 @@ const (
 	Words      Type = "words"       // a list of scopes
 	Origins    Type = "origins"     // a list of servers
 	Pages      Type = "pages"       // a list of web pages' origins, which are sent nothing
+	Statuses   Type = "statuses"    // a list of HTTP statuses
 	Params     Type = "params"      // a list of name=value
 	Header     Type = "header"      // Name: value
 	Headers    Type = "headers"     // a list of Name: value
@@ -95,7 +96,7 @@ func (t Type) IsSecret() bool { return t == Secret || t == Password || t == Priv
 
 // IsList reports whether values of this type have items; see [Settings.List].
 func (t Type) IsList() bool {
-	return t == Words || t == Origins || t == Pages || t == Params || t == Headers
+	return t == Words || t == Origins || t == Pages || t == Statuses || t == Params || t == Headers
 }
 
 // IsAddress reports whether values of this type name servers that are sent credentials.
@@ -207,6 +208,10 @@ func Fields(own ...[]Field) []Field {
 			{
 				Key: "api_headers", Label: "Extra API headers", Type: Headers, Advanced: true, Group: APIGroup, Marks: []string{"{client_id}", "{token}"},
 				Help: "Sent with every API request and check, as Name: value. {client_id} and {token} are filled in.",
+			},
+			{
+				Key: "expired_status", Label: "Statuses for an expired token", Type: Statuses, Advanced: true, Group: APIGroup,
+				Help: "What the API answers besides 401 when the token has expired, such as 403. The request is then sent again with a new one.",
 			},
 			{
 				Key: "proxy", Label: "Proxy", Type: Proxy, Default: SystemProxy, Advanced: true, Group: NetworkGroup,

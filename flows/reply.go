@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/tokentray/tokentray/internal/base/resend"
 )
 
 // A Reply is an HTTP response, read whole.
@@ -74,14 +76,21 @@ func (r Reply) retryAfter() time.Duration {
 // Verdict says what the reply to a request with this signature means; nil is acceptance. A 401 is
 // about that one request: a provider that knows it to mean more passes the error through [Final].
 func (r Reply) Verdict(signature Signature) error {
-	if err := r.Interference(); err != nil || r.OK() {
-		return err
+	return r.verdict(signature, resend.Judge(r.Status, false, nil) == resend.Expired)
+}
+
+// verdict is told whether the reply refuses the credential, which some APIs do with a redirect or a 500.
+func (r Reply) verdict(signature Signature, refused bool) error {
+	if !refused {
+		if err := r.Interference(); err != nil || r.OK() {
+			return err
+		}
 	}
 	if err := r.WrongClockFor(signature); err != nil {
 		return err
 	}
 	err := Failed.New(r.Host+" answered "+r.StatusLine(), "check the account's settings and permissions")
-	if r.Status == http.StatusUnauthorized {
+	if refused {
 		if !r.IsPage() { // a page comes from something in front of the API
 			err = LoginNeeded.New(r.Host+" no longer accepts this login", "log in again")
 		}

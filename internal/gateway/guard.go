@@ -16,8 +16,8 @@ import (
 )
 
 // newKeyDelay is how long a wrong key waits for its refusal. Another process may have only just made
-// it, and by then this one has been told of the changed file.
-const newKeyDelay = 250 * time.Millisecond
+// it, and by then this one has been told of the changed file, or its relay reads the file again.
+const newKeyDelay = 400 * time.Millisecond
 
 // isOwn refuses a name that only resolves to loopback, which is how DNS rebinding gets there.
 func (s *Server) isOwn(host string) bool {
@@ -56,7 +56,7 @@ func escapeStray(rawPath string) string {
 func (s *Server) find(ctx context.Context, key string) *route {
 	look := func() (found *route) {
 		for _, r := range *s.routes.Load() {
-			if r.hasKey(key) {
+			if r.hasKey(r.relay, key) {
 				found = r
 			}
 		}
@@ -69,15 +69,27 @@ func (s *Server) find(ctx context.Context, key string) *route {
 	case <-time.After(newKeyDelay):
 	case <-ctx.Done():
 	}
+	for _, r := range *s.routes.Load() {
+		if !r.standing { // tokenctl gateway does not watch the files
+			r.relay.Snapshot(ctx)
+		}
+	}
 	return look()
 }
 
-// admit reads the account, and returns its settings unless the key has been withdrawn meanwhile.
-// They may come with a reason why nothing can be signed.
-func (r *route) admit(ctx context.Context, key string) (settings flows.Settings, admitted bool, unusable error) {
-	settings, unusable = r.relay.Settings(ctx)
-	admitted = !errors.Is(unusable, accounts.ErrNoAccount) && r.hasKey(key) && (!r.standing || settings.On("gateway"))
-	return settings, admitted, unusable
+// An admission is an account as it was read for one request.
+type admission struct {
+	relay    accounts.Relay // a snapshot
+	settings flows.Settings
+	unusable error // why nothing can be signed
+}
+
+// admit reads the account, and reports false if the key has been withdrawn meanwhile.
+func (r *route) admit(ctx context.Context, key string) (a admission, admitted bool) {
+	a.relay = r.relay.Snapshot(ctx)
+	a.settings, a.unusable = a.relay.Settings(ctx)
+	isServed := !errors.Is(a.unusable, accounts.ErrNoAccount) && (!r.standing || a.settings.On("gateway"))
+	return a, isServed && r.hasKey(a.relay, key)
 }
 
 // pageOf returns the origin of the web page that has made a request, or "" if none has. Browsers leave

@@ -3,7 +3,9 @@ package gateway
 import (
 	"context"
 	"net/http"
+	"net/http/httptrace"
 	"net/http/httputil"
+	"net/textproto"
 	"net/url"
 	"strings"
 	"sync"
@@ -21,12 +23,13 @@ const (
 
 // An exchange is one request that has the right key, and its reply.
 type exchange struct {
-	server *Server
-	route  *route
-	key    string
-	rest   *url.URL // what follows the key
-	page   string   // the origin that may read the reply, if a web page has asked
-	began  time.Time
+	server  *Server
+	route   *route
+	account admission
+	key     string
+	rest    *url.URL // what follows the key
+	page    string   // the origin that may read the reply, if a web page has asked
+	began   time.Time
 
 	w      http.ResponseWriter
 	in     *http.Request
@@ -46,21 +49,22 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 		turnAway(w, wrongKey)
 		return
 	}
-	settings, admitted, unusable := x.route.admit(r.Context(), x.key)
+	account, admitted := x.route.admit(r.Context(), x.key)
+	x.account = account
 	page := pageOf(r.Header)
 	switch {
 	case !admitted:
 		turnAway(w, wrongKey)
-	case !allowsPage(settings, page):
+	case !allowsPage(account.settings, page):
 		x.fail(foreignPage(page))
 	case isPreflight(r):
 		answerPreflight(w, r, page)
-	case unusable != nil:
+	case account.unusable != nil:
 		x.page = page
-		x.fail(refusalOf(unusable, x.route.name))
+		x.fail(refusalOf(account.unusable, x.route.name))
 	default:
 		x.page = page
-		x.forward(settings)
+		x.forward()
 	}
 }
 
@@ -70,8 +74,8 @@ func turnAway(w http.ResponseWriter, why *refusal) {
 	why.write(w, "")
 }
 
-func (x *exchange) forward(settings flows.Settings) {
-	if refused := vet(x.in, x.key, x.rest, settings); refused != nil {
+func (x *exchange) forward() {
+	if refused := vet(x.in, x.key, x.rest, x.account.settings); refused != nil {
 		x.fail(refused)
 		return
 	}
@@ -87,12 +91,30 @@ func (x *exchange) forward(settings flows.Settings) {
 			if x.upload != nil && x.upload.broken.Load() {
 				err = brokenBody
 			} else if cause := context.Cause(ctx); cause != nil && x.in.Context().Err() == nil {
-				err = cause
+				err = interrupted(err, refusalOf(cause, x.route.name))
 			}
 			x.fail(refusalOf(err, x.route.name))
 		},
 	}
+
+	// ReverseProxy aborts the handler if the API's reply breaks off. The caller must get its start all the
+	// same, because curl and others send even a POST again when a reused connection closes without a word.
+	whole := false
+	defer func() {
+		if !whole {
+			_ = http.NewResponseController(x.w).Flush() // the caller may be gone
+		}
+	}()
 	x.proxy.ServeHTTP(x.w, in)
+	whole = true
+}
+
+// interrupted returns why the gateway has ended a request that then failed with err.
+func interrupted(err error, why *refusal) *refusal {
+	if flows.AsError(err).Unsent {
+		return why
+	}
+	return &refusal{why.status, why.code, why.cause + ", but the request may have arrived", why.next}
 }
 
 // whileAdmitted returns a context that a logout or a withdrawn address ends, so that no stream outlives them.
@@ -100,12 +122,13 @@ func (x *exchange) whileAdmitted() (_ context.Context, stop func()) {
 	ctx, cancel := context.WithCancelCause(x.in.Context())
 	timer := time.AfterFunc(recheck, func() {
 		for ctx.Err() == nil {
-			switch settings, admitted, unusable := x.route.admit(ctx, x.key); {
+			account, admitted := x.route.admit(ctx, x.key)
+			switch {
 			case !admitted:
 				cancel(wrongKey)
-			case unusable != nil:
-				cancel(unusable)
-			case !allowsPage(settings, x.page):
+			case account.unusable != nil:
+				cancel(account.unusable)
+			case !allowsPage(account.settings, x.page):
 				cancel(foreignPage(x.page))
 			}
 			select {
@@ -133,7 +156,22 @@ func (x *exchange) rewrite(r *httputil.ProxyRequest) {
 
 // RoundTrip is the proxy's transport.
 func (x *exchange) RoundTrip(out *http.Request) (*http.Response, error) {
-	return x.route.relay.Send(out, "http://"+x.in.Host+"/"+x.key)
+	if out.Header["Expect"] != nil {
+		withholdContinue(httptrace.ContextClientTrace(out.Context()))
+	}
+	return x.account.relay.Send(out, "http://"+x.in.Host+"/"+x.key)
+}
+
+// withholdContinue keeps ReverseProxy from passing on the API's 100 Continue. Our own server sends one as
+// soon as the body is read, and Java's client hangs on a second.
+func withholdContinue(trace *httptrace.ClientTrace) {
+	passOn := trace.Got1xxResponse
+	trace.Got1xxResponse = func(status int, header textproto.MIMEHeader) error {
+		if status == http.StatusContinue {
+			return nil
+		}
+		return passOn(status, header)
+	}
 }
 
 func (x *exchange) pass(reply *http.Response) error {

@@ -58,10 +58,11 @@ type route struct {
 	standing bool   // only while the account has gateway = true
 }
 
-func (r *route) hasKey(key string) bool {
+// hasKey goes by the route's relay, or a snapshot of it.
+func (r *route) hasKey(relay accounts.Relay, key string) bool {
 	want := r.ownKey
 	if want == "" {
-		want = r.relay.Key()
+		want = relay.Key()
 	}
 	return want != "" && subtle.ConstantTimeCompare([]byte(key), []byte(want)) == 1
 }

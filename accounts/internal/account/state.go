@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -89,6 +90,7 @@ func (o Opener) Open(name string, file settingsfile.File, r Record, recordErr er
 		s.Flow, s.Env, s.Traits, s.Server = before.Flow, before.Env, before.Traits, before.Server
 	default:
 		s.Env = flows.Env{Transport: o.Transport, Now: o.Clock.Now, AllowHTTP: file.Provider.AllowsHTTP(s.Settings), APIHeaders: s.Settings.APIHeaders()}
+		s.Env.ExpiredStatuses = expiredStatuses(s.Settings)
 		if o.Transport == nil {
 			s.Env.Transport = s.Network
 		}
@@ -103,6 +105,14 @@ func (o Opener) Open(name string, file settingsfile.File, r Record, recordErr er
 	s.outdated = s.changedSinceLogin()
 	s.reviewTroubles()
 	return s
+}
+
+func expiredStatuses(settings flows.Settings) (statuses []int) {
+	for _, item := range settings.List("expired_status") {
+		status, _ := strconv.Atoi(item) // cleaning has refused all else
+		statuses = append(statuses, status)
+	}
+	return statuses
 }
 
 func (s *State) changedSinceLogin() string {
@@ -125,6 +135,20 @@ func (s *State) API() string {
 		return s.Traits.API
 	}
 	return cmp.Or(s.Record.Login.Credential.API, s.Traits.API)
+}
+
+// BaseURL is the address that paths are relative to, or "".
+func (s *State) BaseURL() string {
+	if own := s.Settings["api_url"]; own != "" {
+		return own
+	}
+	return s.API()
+}
+
+// HasCheck reports whether there may be a way to ask whether the login is good.
+func (s *State) HasCheck() bool {
+	_, checks := s.Flow.(flows.Checker)
+	return checks || s.Settings["check_url"] != ""
 }
 
 // reviewTroubles forgets the failures that the settings have changed since, so that the provider is

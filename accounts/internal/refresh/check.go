@@ -8,6 +8,7 @@ import (
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/store"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/resend"
 )
 
 // Check asks the provider whether the login is good, and stores what it learns.
@@ -32,17 +33,47 @@ func (r *Refresher) recheck(ctx context.Context, s *account.State) (*account.Sta
 	return r.loggedIn(ctx, s.Name)
 }
 
-func (r *Refresher) check(ctx context.Context, s *account.State) (err error) {
-	c, verdict := r.ask(ctx, s)
-	o := account.OutcomeOfCheck(verdict)
-	if (o == account.Ended || flows.RefusalOf(verdict) == flows.RefusedRequest) && s.Refreshable() {
-		if s, err = r.refresh(ctx, s, rejected); err != nil {
-			return err
-		}
+// Renew returns the account with another credential than one that an API has refused, or nil
+// if there is no other. One refusal may be about that request alone, so only a check can end the login.
+func (r *Refresher) Renew(ctx context.Context, seen *account.State) (*account.State, error) {
+	if seen.Refreshable() {
+		return r.refresh(ctx, seen, rejected)
+	}
+	if !seen.HasCheck() {
+		return nil, nil
+	}
+	if err := r.Check(ctx, seen.Name); flows.KindOf(err) == flows.LoginNeeded {
+		return nil, err
+	}
+	return nil, nil
+}
+
+// check refreshes a credential that is refused, and asks about the new one.
+func (r *Refresher) check(ctx context.Context, s *account.State) error {
+	var c flows.Credential
+	var verdict error
+	ask := func() (resend.Verdict, error) {
 		c, verdict = r.ask(ctx, s)
-		if o = account.OutcomeOfCheck(verdict); o == account.Ended { // the provider has only just issued it
-			o, verdict = account.Inconclusive, stillRefused(verdict)
+		if refused := flows.RefusalOf(verdict); refused == flows.RefusedLogin || refused == flows.RefusedRequest {
+			return resend.Expired, nil
 		}
+		return resend.Answered, nil
+	}
+	renew := func() (renewed bool, err error) {
+		if !s.Refreshable() {
+			return false, nil
+		}
+		s, err = r.refresh(ctx, s, rejected)
+		return true, err
+	}
+	_, repeats, err := resend.Request{Send: ask, Renew: renew}.Run()
+	if err != nil {
+		return err
+	}
+
+	o := account.OutcomeOfCheck(verdict)
+	if o == account.Ended && len(repeats) > 0 { // the provider has only just issued it
+		o, verdict = account.Inconclusive, stillRefused(verdict)
 	}
 	if ctx.Err() != nil && verdict != nil {
 		return verdict

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
@@ -18,18 +19,47 @@ type line struct {
 	transport http.RoundTripper
 	closeIdle func()
 	opened    time.Time
-	state     *account.State // the last one that had these settings
-	ours      []string       // the api_headers that carry the token, and so replace the caller's
+	state     atomic.Pointer[account.State] // the last one that had these settings
+	ours      []string                      // the api_headers that carry the token, and so replace the caller's
 }
 
+// lineFor returns the relay's line, after replacing it if it is old or has other settings than s.
 func (r *Relay) lineFor(s *account.State) (*line, error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if l := r.line; l != nil && time.Since(l.opened) < lineLife && (l.state == s || maps.Equal(l.state.Settings, s.Settings)) {
-		l.state = s
-		return l, nil
+	for {
+		old := r.line.Load()
+		if old.serves(s) {
+			return old, nil
+		}
+		l, err := r.newLine(s)
+		if err != nil {
+			return nil, err
+		}
+		if r.line.CompareAndSwap(old, l) {
+			old.close()
+			return l, nil
+		}
 	}
-	l := &line{transport: r.refresher.Store.Opener.Transport, opened: time.Now(), state: s}
+}
+
+func (l *line) serves(s *account.State) bool {
+	if l == nil || time.Since(l.opened) >= lineLife {
+		return false
+	}
+	last := l.state.Load()
+	if last == s {
+		return true
+	}
+	if !maps.Equal(last.Settings, s.Settings) {
+		return false
+	}
+	l.state.Store(s)
+	return true
+}
+
+// newLine opens no connection yet.
+func (r *Relay) newLine(s *account.State) (*line, error) {
+	l := &line{transport: r.refresher.Store.Opener.Transport, opened: time.Now()}
+	l.state.Store(s)
 	if l.transport == nil {
 		transport, err := s.Network.NewTransport()
 		if err != nil {
@@ -42,8 +72,6 @@ func (r *Relay) lineFor(s *account.State) (*line, error) {
 			l.ours = append(l.ours, h.Name)
 		}
 	}
-	r.line.close()
-	r.line = l
 	return l, nil
 }
 

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
-	"github.com/tokentray/tokentray/flows"
 )
 
 // A 401 may be about the token or about the path, and only a new token can tell. So the provider is
@@ -22,8 +21,8 @@ const (
 
 // rejections are the 401s that the provider has lately been asked about.
 type rejections struct {
-	turn  chan struct{} // held while asking, so that a burst shares one answer; guards asked
-	asked []*question
+	asking turn // held while the provider is asked, so that a burst shares one answer; guards asked
+	asked  []*question
 }
 
 type question struct {
@@ -45,31 +44,29 @@ func (r *rejections) admit(path string, now time.Time) *question {
 	return q
 }
 
-// recover returns the account with another credential than the rejected one, or nil if the 401 stands.
-// The caller calls helped if the API then accepts the request.
-func (r *Relay) recover(ctx context.Context, rejected *account.State, path string) (_ *account.State, helped func(), err error) {
-	select {
-	case r.rejections.turn <- struct{}{}:
-		defer func() { <-r.rejections.turn }()
-	case <-ctx.Done():
-		return nil, nil, flows.Cancelled()
+// Renew implements [send.Request] within the budget.
+func (t *trip) Renew(ctx context.Context, rejected *account.State) (*account.State, error) {
+	if err := t.rejections.asking.take(ctx); err != nil {
+		return nil, err
 	}
-	s, err := r.fresh(ctx)
+	defer t.rejections.asking.release()
+
+	s, err := t.State(ctx)
+	if err == nil {
+		s, err = t.refresher.FreshFrom(ctx, s)
+	}
 	if err != nil || s.Record.LoginID() != rejected.Record.LoginID() {
-		return s, func() {}, err
+		return s, err
 	}
-	q := r.rejections.admit(path, r.refresher.Clock.Now())
-	switch _, hasCheck := s.Flow.(flows.Checker); {
-	case q == nil:
-	case s.Refreshable():
-		if s, err = r.refresher.AfterRejection(ctx, s); err != nil {
-			q.counts = failureMemory
-		}
-		return s, func() { q.helped.Store(true) }, err
-	case hasCheck: // only the provider's own check can tell whether the login is gone
-		if err := r.refresher.Check(ctx, r.name); flows.KindOf(err) == flows.LoginNeeded {
-			return nil, nil, err
-		}
+
+	q := t.rejections.admit(t.in.Method+" "+t.in.URL.Path, t.refresher.Clock.Now())
+	if q == nil {
+		return nil, nil
 	}
-	return nil, nil, nil
+	renewed, err := t.refresher.Renew(ctx, s)
+	if err != nil {
+		q.counts = failureMemory
+	}
+	t.asked = q
+	return renewed, err
 }
