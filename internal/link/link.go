@@ -58,6 +58,7 @@ var (
 	Import     = Request[Importing, None]{"import"}
 
 	Activity = Request[string, []accounts.Event]{"activity"}
+	Requests = Request[string, []flows.Request]{"requests"} // the saved ones, which a [State] does not have
 	Inspect  = Request[string, accounts.Inspection]{"inspect"}
 	Paste    = Request[For[string], None]{"paste"}
 	Sign     = Request[For[flows.Request], accounts.Call]{"sign"} // the call has no reply

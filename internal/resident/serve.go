@@ -49,6 +49,10 @@ func (r *Resident) serve(w *window) {
 	})
 	link.Preview.Handle(c, m.Preview)
 	link.Inspect.Handle(c, m.Inspect)
+	link.Requests.Handle(c, func(ctx context.Context, name string) ([]flows.Request, error) {
+		account, err := m.Account(ctx, name)
+		return account.Requests, err
+	})
 	link.Activity.Handle(c, func(_ context.Context, name string) ([]accounts.Event, error) { return m.Activity(name), nil })
 	link.Call.Handle(c, r.remembering(m.Call))
 	link.Sign.Handle(c, r.remembering(func(ctx context.Context, name string, req flows.Request) (accounts.Call, error) {
