@@ -76,12 +76,27 @@ func (d *detail) show(account accounts.Account, exists bool) {
 		const side = 42
 		kit.Fill(d.badge, badge(account.Provider.Name, side))
 	}
+	if account.Name != d.account.Name {
+		d.scrollToTop()
+	}
 	d.account = account
 	d.title.Set(account.Label)
 	d.subtitle.Set(strings.Join(slices.Compact([]string{cmp.Or(account.Provider.Title, "Unknown provider"), account.Name}), " · "))
 	kit.SetVisible(d.edit, account.Editable)
 	kit.SetVisible(d.tabs[toolsTab], len(account.Provider.Actions) > 0)
 	d.choose(d.current)
+}
+
+// scrollToTop is for another account, whose tabs may be much shorter.
+func (d *detail) scrollToTop() {
+	for _, p := range d.panes {
+		if p == nil {
+			continue
+		}
+		if scroll, ok := p.view().(*container.Scroll); ok {
+			scroll.ScrollToTop()
+		}
+	}
 }
 
 func (d *detail) choose(t tab) {

@@ -191,6 +191,9 @@ func Arrange(area fyne.CanvasObject) {
 	case *container.Scroll:
 		area.Content.Resize(area.Content.MinSize().Max(area.Size()))
 		Arrange(area.Content)
+		if last := area.Content.Size().Height - area.Size().Height; area.Offset.Y > last { // Fyne would show a blank
+			area.ScrollToOffset(fyne.NewPos(area.Offset.X, last))
+		}
 	}
 }
 
