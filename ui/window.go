@@ -219,7 +219,7 @@ func (w *window) importer() *importer {
 // keep it, and Enter would then send a request that nobody can see.
 func (w *window) dropHiddenFocus() {
 	switch focused := w.Canvas().Focused().(type) {
-	case *kit.Entry, *kit.Button, *kit.Choice, *kit.Check, *kit.List:
+	case *kit.Entry, *kit.Button, *kit.Choice, *kit.Check, *kit.Viewer, *kit.List:
 		if w.atHome() && w.Canvas().Overlays().Top() == nil && !kit.InSight(w.stage, focused.(fyne.CanvasObject)) {
 			w.focusOn(w.home.focus())
 		}
