@@ -37,13 +37,13 @@ func (c *cli) call() *cobra.Command {
 // printReply gives a pipe the very bytes, and a terminal something readable and harmless.
 func printReply(reply flows.Reply, withHeader bool) (err error) {
 	if withHeader {
-		fmt.Println(reply.StatusLine())
+		fmt.Fprintln(stdout, reply.StatusLine())
 		for _, name := range slices.Sorted(maps.Keys(reply.Header)) {
 			for _, value := range reply.Header[name] {
-				fmt.Println(plain.Line(name + ": " + value))
+				fmt.Fprintln(stdout, plain.Line(name+": "+value))
 			}
 		}
-		fmt.Println()
+		fmt.Fprintln(stdout)
 	}
 	if isTerminal(os.Stdout) {
 		_, err = fmt.Println(strings.TrimRight(plain.Block(reply.Formatted()), "\n"))

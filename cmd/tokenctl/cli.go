@@ -73,7 +73,7 @@ func (c *cli) standalone(command *cobra.Command) *cobra.Command {
 func printVersion() *cobra.Command {
 	return &cobra.Command{
 		Use: "version", Short: "Print the version", Args: asUsed, ValidArgsFunction: cobra.NoFileCompletions,
-		Run: func(*cobra.Command, []string) { fmt.Println("tokenctl", version.Number) },
+		Run: func(*cobra.Command, []string) { fmt.Fprintln(stdout, "tokenctl", version.Number) },
 	}
 }
 

@@ -97,6 +97,6 @@ func printDecoded(token decode.Token) error {
 	} else {
 		add("claims", token.Fields)
 	}
-	fmt.Println(token.Summary(time.Now()), "It is decoded, and not verified.")
+	fmt.Fprintln(stdout, token.Summary(time.Now()), "It is decoded, and not verified.")
 	return printTable(rows)
 }

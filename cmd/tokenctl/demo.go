@@ -26,14 +26,14 @@ func (c *cli) demo() *cobra.Command {
 			}
 			defer func() { err = errors.Join(err, d.Close()) }()
 			d.Manager.Subscribe(c.relay)
-			fmt.Println("The vendors are simulated on this computer, and the profile is thrown away afterwards.")
+			fmt.Fprintln(stdout, "The vendors are simulated on this computer, and the profile is thrown away afterwards.")
 			for _, account := range d.Sandbox.Demo() {
 				c.subject = account.Name
 				if err := walk(c.ctx, d, account); err != nil {
 					return err
 				}
 			}
-			fmt.Println("\nEvery credential was accepted. To add a real account, start with: tokenctl providers")
+			fmt.Fprintln(stdout, "\nEvery credential was accepted. To add a real account, start with: tokenctl providers")
 			return nil
 		},
 	}
@@ -48,7 +48,7 @@ func walk(ctx context.Context, d *demo.Demo, sample sandbox.Account) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("\n%s: %s\n  $ tokenctl login %s\n    logged in: %s; %s\n",
+	fmt.Fprintf(stdout, "\n%s: %s\n  $ tokenctl login %s\n    logged in: %s; %s\n",
 		account.Provider.Title, account.Label, name, present.Who(account.Identity), present.Expiry(account.Expiry, m.Now()))
 	if err := prove(ctx, m, sample); err != nil || !account.Renews {
 		return err
@@ -56,7 +56,7 @@ func walk(ctx context.Context, d *demo.Demo, sample sandbox.Account) error {
 	if err := m.Refresh(ctx, name); err != nil {
 		return err
 	}
-	fmt.Printf("  $ tokenctl refresh %s\n", name)
+	fmt.Fprintf(stdout, "  $ tokenctl refresh %s\n", name)
 	return prove(ctx, m, sample)
 }
 
@@ -66,10 +66,10 @@ func prove(ctx context.Context, m *accounts.Manager, sample sandbox.Account) err
 	if err != nil {
 		return err
 	}
-	fmt.Printf("  $ tokenctl call %s '%s'\n", sample.Name, sample.Probe)
+	fmt.Fprintf(stdout, "  $ tokenctl call %s '%s'\n", sample.Name, sample.Probe)
 	for _, header := range call.Header {
-		fmt.Println("    >", plain.Clip(header.Name+": "+header.Value, width))
+		fmt.Fprintln(stdout, "    >", plain.Clip(header.Name+": "+header.Value, width))
 	}
-	fmt.Println("    <", call.Reply.StatusLine()+", accepted:", plain.Clip(plain.Line(call.Reply.Text()), width-20))
+	fmt.Fprintln(stdout, "    <", call.Reply.StatusLine()+", accepted:", plain.Clip(plain.Line(call.Reply.Text()), width-20))
 	return nil
 }

@@ -20,6 +20,10 @@ const (
 
 // exit reports err and returns the exit code.
 func (c *cli) exit(command *cobra.Command, err error) int {
+	if failure := stdout.failure.Load(); failure != nil && (err == nil || !c.begun) {
+		c.tell(failure.Error())
+		return exitFailed
+	}
 	if err == nil {
 		return exitDone
 	}

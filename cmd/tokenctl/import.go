@@ -160,11 +160,11 @@ func (c *cli) readBundle(path string, f importFlags) (bundle handover.Bundle, er
 
 func printItem(item *exchange.Item) {
 	if item.LeftOut {
-		fmt.Printf("%-9s  %s (%s)\n", "left out", item.Name, item.Provider.Name)
+		fmt.Fprintf(stdout, "%-9s  %s (%s)\n", "left out", item.Name, item.Provider.Name)
 		return
 	}
-	fmt.Printf("%-9s  %s (%s)\n", item.Effect, item.Name, item.Provider.Name)
+	fmt.Fprintf(stdout, "%-9s  %s (%s)\n", item.Effect, item.Name, item.Provider.Name)
 	for _, line := range present.Preview(item.Preview) {
-		fmt.Printf("%11s%s\n", "", plain.Line(line))
+		fmt.Fprintf(stdout, "%11s%s\n", "", plain.Line(line))
 	}
 }

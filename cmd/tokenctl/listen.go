@@ -32,10 +32,10 @@ func logEvent(event accounts.Event) {
 	if event.Kind != accounts.Progress && event.Kind != accounts.Failure && event.Kind != accounts.Received {
 		return
 	}
-	fmt.Println(event.At.Format(time.DateTime), event.Account+":", event.Title)
+	fmt.Fprintln(stdout, event.At.Format(time.DateTime), event.Account+":", event.Title)
 	if event.Kind == accounts.Received {
 		for line := range strings.Lines(event.Detail) {
-			fmt.Println("    " + strings.TrimSuffix(line, "\n"))
+			fmt.Fprintln(stdout, "    "+strings.TrimSuffix(line, "\n"))
 		}
 	}
 }

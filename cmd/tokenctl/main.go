@@ -25,5 +25,7 @@ func run(options func() (accounts.Options, error)) int {
 		}
 		return c.exit(command, err)
 	}
-	return c.exit(c.root().ExecuteC())
+	root := c.root()
+	root.SetOut(stdout)
+	return c.exit(root.ExecuteC())
 }

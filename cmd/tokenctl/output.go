@@ -6,12 +6,28 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"sync/atomic"
 	"text/tabwriter"
 
 	"golang.org/x/term"
 
+	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
 )
+
+// stdout is for output whose errors the command does not look at. [cli.exit] reports them.
+var stdout = &watchedStdout{}
+
+// A watchedStdout remembers the first write that failed, as on a full disk.
+type watchedStdout struct{ failure atomic.Pointer[flows.Error] }
+
+func (w *watchedStdout) Write(data []byte) (int, error) {
+	n, err := os.Stdout.Write(data)
+	if err != nil {
+		w.failure.CompareAndSwap(nil, flows.Failed.New("the output could not be written", "check where it goes").Wrapping(err))
+	}
+	return n, err
+}
 
 // say writes a message on stderr. Nothing in it can steer the terminal.
 func say(format string, args ...any) {
@@ -56,7 +72,7 @@ func printTable(rows [][]string) error {
 	}
 	err := table.Flush()
 	for line := range strings.Lines(aligned.String()) {
-		fmt.Println(strings.TrimRight(line, " \n"))
+		fmt.Fprintln(stdout, strings.TrimRight(line, " \n"))
 	}
 	return err
 }

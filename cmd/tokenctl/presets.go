@@ -51,10 +51,10 @@ func presetListing(p preset.Preset) providerListing {
 }
 
 func printPreset(p preset.Preset) {
-	fmt.Printf("%s: %s\n\n%s\n", p.Title, p.Summary, p.Setup)
+	fmt.Fprintf(stdout, "%s: %s\n\n%s\n", p.Title, p.Summary, p.Setup)
 	if redirect := p.RedirectURI(); redirect != "" {
-		fmt.Println("Redirect URI:", redirect)
+		fmt.Fprintln(stdout, "Redirect URI:", redirect)
 	}
 	printFields(p.Questions)
-	fmt.Printf("\nAny setting of %s may be given too; see: tokenctl providers %[1]s\n", p.Provider.Name)
+	fmt.Fprintf(stdout, "\nAny setting of %s may be given too; see: tokenctl providers %[1]s\n", p.Provider.Name)
 }

@@ -68,7 +68,7 @@ func (c *cli) providers() *cobra.Command {
 			case fromPreset != nil:
 				printPreset(*fromPreset)
 			default:
-				fmt.Printf("%s: %s\n", provider.Title, provider.Summary)
+				fmt.Fprintf(stdout, "%s: %s\n", provider.Title, provider.Summary)
 				printFields(provider.Fields)
 			}
 			return nil
@@ -80,7 +80,7 @@ func (c *cli) providers() *cobra.Command {
 
 func printFields(fields []flows.Field) {
 	for _, f := range fields {
-		fmt.Printf("\n%s\n    %s: %s\n", strings.TrimSpace(f.Key+"  "+qualities(f)), f.Label, f.Help)
+		fmt.Fprintf(stdout, "\n%s\n    %s: %s\n", strings.TrimSpace(f.Key+"  "+qualities(f)), f.Label, f.Help)
 	}
 }
 
