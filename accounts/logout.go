@@ -1,13 +1,11 @@
 package accounts
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/activity"
 	"github.com/tokentray/tokentray/accounts/internal/store"
-	"github.com/tokentray/tokentray/flows"
 )
 
 // Logout forgets the account's tokens, then tells the provider if it has a way to be told. The
@@ -27,23 +25,6 @@ func (m *Manager) Logout(ctx context.Context, name string) (warning string, err 
 	}
 	m.log.Note(name, activity.Progress, "Logged out", "")
 	return m.revoke(ctx, before), nil
-}
-
-// revoke sends the tokens only to the servers that they were issued for.
-func (m *Manager) revoke(ctx context.Context, s *account.State) (warning string) {
-	revoker, revokes := s.Flow.(flows.Revoker)
-	if s.Record.Login == nil || s.Problem == nil && !revokes {
-		return ""
-	}
-	err := cmp.Or(s.Problem, s.Unbound())
-	if err == nil {
-		ctx, j := m.log.Journal(ctx, s.Name, s.Secrets())
-		err = j.Error(revoker.Revoke(ctx, s.Record.Login.Credential))
-	}
-	if err == nil {
-		return ""
-	}
-	return "logged out here, but the tokens could not be revoked and may work until they expire: " + flows.AsError(err).What()
 }
 
 // Remove deletes the account with its secrets, even if they cannot be read. The warning is that of

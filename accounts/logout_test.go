@@ -49,3 +49,16 @@ func TestLogoutOfABrokenAccountSaysThatNothingWasRevoked(t *testing.T) {
 	w.write("oauth2", good)
 	w.expect("oauth2", SignedOut)
 }
+
+func TestLogoutSaysWhenNoRevocationAddressIsKnown(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "obp", "session", "apikey", "wallee-user")
+	w.add("oauth2-client", flows.Settings{"issuer": "", "token_url": w.box.Account("oauth2").Settings["issuer"] + "/token"})
+	w.login("oauth2-client")
+	says(t, must(w.Logout(w.ctx, "oauth2-client")), NotRevocable, "set revoke_url")
+	equal(t, "a provider without revoke_url", must(w.Logout(w.ctx, "obp")), NotRevocable)
+	equal(t, "a removal", must(w.Remove(w.ctx, "session")), NotRevocable)
+	for _, name := range []string{"apikey", "wallee-user"} {
+		equal(t, name+", whose login issued nothing", must(w.Logout(w.ctx, name)), "")
+	}
+}
