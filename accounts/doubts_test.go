@@ -36,13 +36,18 @@ func TestWhatCouldBeMeantIsKeptWithAWarning(t *testing.T) {
 		{"password", "hunter2\nsecond line", "a line break"},
 		{"client_secret", "{{hunter2}}", "client_secret seems to have a placeholder"},
 		{"scope", "api://<hunter2>/.default", "scope seems to have a placeholder"},
+		{"api_headers", "x-api-key: {client_id}:hunter2hunter2", "such as {client_secret}"},
+		{"token_params", "subject_token=hunter2hunter2", "token_params seems to have a secret"},
+		{"token_params", "on_behalf_of=eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiIxIn0.hunter2", "token_params seems to have a secret"},
 		{"token_params", `audience="hunter2"`, "token_params is in quotes"},
 	} {
 		warnings := w.warningsWith(flows.Settings{c.key: c.value})
 		says(t, warnings, c.want)
 		equal(t, "the warning quotes the value", strings.Contains(warnings, "hunter2"), false)
 	}
+	says(t, w.warningsWith(flows.Settings{"client_secret": "hunter2hunter2", "api_headers": "X-App: c:hunter2hunter2"}), "a secret")
 	equal(t, "warnings", w.warningsWith(flows.Settings{
+		"api_headers": "x-api-key: {client_id}:{token}", "authorize_params": "want_refresh_token=true",
 		"label": `"Test"`, "client_id": "“c”", "password": "it's <a> \"so\r\n", "scope": `["a", "b"]`, "token_params": "a=1&b=2",
 		"check_url": nowhere + "/?query=%7Bme%7D",
 	}), "")

@@ -5,10 +5,8 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/internal/base/lazy"
 	"github.com/tokentray/tokentray/internal/base/pasted"
 	"github.com/tokentray/tokentray/internal/base/plain"
-	"github.com/tokentray/tokentray/internal/base/secretname"
 )
 
 // doubts are warnings about effective settings that are used as they stand, but may not be what the
@@ -16,7 +14,7 @@ import (
 func doubts(provider flows.Provider, settings flows.Settings, faults flows.Problems) []string {
 	var doubts []string
 	for _, f := range provider.Fields {
-		if doubt := doubtAbout(f, settings[f.Key]); doubt != nil {
+		if doubt := doubtAbout(f, settings); doubt != nil {
 			doubts = append(doubts, doubt.Error())
 		}
 	}
@@ -26,7 +24,8 @@ func doubts(provider flows.Provider, settings flows.Settings, faults flows.Probl
 	return doubts
 }
 
-func doubtAbout(f flows.Field, value string) *flows.Error {
+func doubtAbout(f flows.Field, settings flows.Settings) *flows.Error {
+	value := settings[f.Key]
 	if value == "" || f.Key == "label" || f.Key == "group" || f.Type.IsLocal() || f.Type == flows.PrivateKey {
 		return nil
 	}
@@ -41,9 +40,9 @@ func doubtAbout(f flows.Field, value string) *flows.Error {
 		return flows.BadSetting(f.Key, "has a line end, curly quotes or an invisible character", "enter it again to have them dropped")
 	case hasPlaceholder(f, value):
 		return flows.BadSetting(f.Key, "seems to have a placeholder such as {tenant} in it", "put your own value in its place")
-	case spelledOutSecrets(f, value) != nil:
+	case spelledOutSecrets(f, value) != nil || spellsOutClientSecret(f, settings):
 		return flows.BadSetting(f.Key, "seems to have a secret in it, which is not encrypted and is part of every export",
-			"where you can, keep it in a secret setting and write its placeholder here")
+			adviceAboutSecretIn(f))
 	case pasted.IsFromGitBash(strings.TrimPrefix(value, "/")):
 		return flows.BadSetting(f.Key, "has the path of Git's folder in it", pasted.GitBashAdvice)
 	case isQuoted(f, value):
@@ -63,23 +62,6 @@ func hasPlaceholder(f flows.Field, value string) bool {
 		return false
 	}
 	return pasted.HasPlaceholder(f.WithoutMarks(value))
-}
-
-// namedValue finds a header, a member of a JSON object or a field of a form.
-var namedValue = lazy.Regexp(`([\w.-]+)"?[ \t]*[:=][ \t]*"?([^"&\n]*)`)
-
-// spelledOutSecrets returns the values in headers or a template that are secret by their names, and
-// are not filled in from the vault.
-func spelledOutSecrets(f flows.Field, value string) (secrets []string) {
-	if value == "" || f.Type != flows.Headers && f.Type != flows.Template {
-		return nil
-	}
-	for _, match := range namedValue().FindAllStringSubmatch(value, -1) {
-		if name, text := match[1], match[2]; secretname.Is(name) && text != "" && !strings.Contains(text, "{") {
-			secrets = append(secrets, text)
-		}
-	}
-	return secrets
 }
 
 func isQuoted(f flows.Field, value string) bool {
