@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -105,6 +106,8 @@ func (d Definition) resumed(old Definition) Definition {
 		case waits, f.Type.IsSecret() && value != "": // a secret is carried over, or not, with the others
 			left[key] = template
 		case f.Type.IsSecret() && f.Needed(d.Provider.Effective(d.Settings)): // it is asked for anyway
+		case f.Type.IsSecret() && d.namesAnotherLogin(old): // that old has none says nothing about this one
+			left[key] = template
 		case value != "" && (blank.Fits(template, value) || isSubset(f, value, template)):
 			d.Settings[key] = value
 		case value != "" || slices.ContainsFunc(blanks, isRequired):
@@ -115,6 +118,14 @@ func (d Definition) resumed(old Definition) Definition {
 	}
 	d.Settings, d.Unfilled = d.Settings.With(nil), left
 	return d
+}
+
+// namesAnotherLogin reports whether d has another server, client, user or proxy than old.
+func (d Definition) namesAnotherLogin(old Definition) bool {
+	return slices.ContainsFunc(d.Provider.Fields, func(f flows.Field) bool {
+		offered := d.Settings[f.Key]
+		return (f.Binds || f.Type == flows.Proxy) && offered != "" && offered != cmp.Or(old.Settings[f.Key], f.Fallback())
+	})
 }
 
 // isSubset reports whether a list has all of a template's finished items, as when the others were declined.

@@ -3,6 +3,7 @@ package ui
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -28,6 +29,7 @@ type blanks struct {
 
 	box     fyne.CanvasObject
 	entries map[*exchange.Question]*kit.Entry
+	none    exchange.Answers // the secrets that the user says do not exist
 	problem *notice
 	saving  bool
 }
@@ -56,6 +58,7 @@ func (w *window) askForBlanks(forms []exchange.Form) {
 
 func newBlanks(w *window, form exchange.Form, next []exchange.Form) *blanks {
 	b := &blanks{window: w, form: form, next: next, entries: map[*exchange.Question]*kit.Entry{}, problem: newNotice(nil)}
+	b.none = exchange.Answers{}
 	buttons := kit.Row(kit.NewButton("Later", nil, b.onCancel), layout.NewSpacer())
 	usual := kit.NewButton("Save", nil, func() { b.onSave(false) })
 	if len(form.Accounts) == 1 && len(next) == 0 { // several have Log in to all
@@ -78,7 +81,7 @@ func newBlanks(w *window, form exchange.Form, next []exchange.Form) *blanks {
 
 func (b *blanks) field(q *exchange.Question, onEnter func()) fyne.CanvasObject {
 	const keyRows = 5
-	hint := either(q.Optional, "Leave empty if there is none", "")
+	hint := either(q.Optional && !q.NeedsSayingNone(), "Leave empty if there is none", "")
 	switch {
 	case q.Lines:
 		b.entries[q] = kit.NewCodeEntry(hint, keyRows)
@@ -94,7 +97,20 @@ func (b *blanks) field(q *exchange.Question, onEnter func()) fyne.CanvasObject {
 	if about := b.form.About(q); about != "" {
 		field.Add(kit.Label(about, kit.Small, kit.Muted, kit.Wrapped))
 	}
+	if q.NeedsSayingNone() {
+		field.Add(kit.Row(kit.NewCheck("There is none", false, func(ticked bool) { b.onNone(q, ticked) })))
+	}
 	return field
+}
+
+func (b *blanks) onNone(q *exchange.Question, ticked bool) {
+	if ticked {
+		b.none[q] = ""
+		b.entries[q].Disable()
+	} else {
+		delete(b.none, q)
+		b.entries[q].Enable()
+	}
 }
 
 func (b *blanks) view() fyne.CanvasObject { return b.box }
@@ -124,6 +140,7 @@ func (b *blanks) onSave(thenLogin bool) {
 		return
 	}
 	w, answers := b.window, b.form.Typed(func(q *exchange.Question) string { return b.entries[q].Text })
+	maps.Copy(answers, b.none)
 	b.saving = true
 	w.write(func(ctx context.Context) error { return b.form.Submit(ctx, linked{w.app.conn}, answers) }, func(err error) {
 		if b.saving = false; err != nil {

@@ -16,7 +16,7 @@ const (
 	exportVersion = 1
 	exportHeading = "# TokenTray accounts. Drop this file on the TokenTray window, or run: tokenctl import FILE\n"
 
-	// These comments go on with "NAME: KEY, KEY". An import reads them back; see [noteLeftOut].
+	// These comments go on with "NAME: KEY, KEY". An import reads them back; see [blankLeftOut].
 	secretsLeftOut = "# Secrets left out of "
 	tokensLeftOut  = "# Tokens are not exported, and are left out of "
 )
@@ -47,7 +47,7 @@ func export(definitions []accounts.Definition, withSecrets bool) []byte {
 				out.WriteString(tomlfile.SettingLine(f, d.Settings))
 			}
 		}
-		out.WriteString(blank.Templates(d.Unfilled).Lines())
+		out.WriteString(blank.Templates(d.Unfilled).Open(d.Provider, d.Settings).Lines())
 		out.WriteString(leftOutLine(secretsLeftOut, d.Name, secrets) + leftOutLine(tokensLeftOut, d.Name, tokens))
 	}
 	return []byte(out.String())

@@ -39,7 +39,7 @@ func TestSealedExportSurvivesTheJourney(t *testing.T) {
 	for form, text := range forms {
 		t.Run(form, func(t *testing.T) {
 			wantAccounts(t, mustRead(t, text, Options{Passphrase: passphrase}), map[string]flows.Settings{
-				"shop": {"client_id": "ck", "client_secret": "hunter2", "allow_http": "true"},
+				"shop": {"client_id": "ck", "client_secret": "hunter2", "allow_http": "true", "token": "?", "token_secret": "?"},
 			})
 		})
 	}

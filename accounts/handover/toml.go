@@ -30,7 +30,8 @@ func readExport(path, text string) (Bundle, error) {
 	if err != nil {
 		return Bundle{}, err
 	}
-	return Bundle{Format: "TokenTray export", Accounts: definitions, Changed: noteLeftOut(text, definitions)}, nil
+	changed := blankLeftOut(text, definitions)
+	return Bundle{Format: "TokenTray export", Accounts: definitions, Changed: changed}, nil
 }
 
 func (f exportFile) definitions(top map[string]any) ([]accounts.Definition, error) {

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"strings"
 
@@ -99,6 +100,7 @@ func printBlanks(form exchange.Form) error {
 func (c *cli) askBlanks(form exchange.Form) (exchange.Answers, error) {
 	say("Talks to %s. Press Enter to skip a question.", plain.Line(strings.Join(form.Hosts, ", ")))
 	typed := map[*exchange.Question]string{}
+	none := exchange.Answers{}
 	for _, q := range form.Questions {
 		question := q.Title
 		if about := form.About(q); about != "" {
@@ -117,6 +119,18 @@ func (c *cli) askBlanks(form exchange.Form) (exchange.Answers, error) {
 		if err != nil {
 			return nil, flows.Cancelled()
 		}
+		if flows.Trim(typed[q]) != "" || !q.NeedsSayingNone() {
+			continue
+		}
+		hasNone, err := c.agrees("Does the account work without it? If not, it stays missing.")
+		if err != nil {
+			return nil, err
+		}
+		if hasNone {
+			none[q] = ""
+		}
 	}
-	return form.Typed(func(q *exchange.Question) string { return strings.TrimRight(typed[q], "\r\n") }), nil
+	answers := form.Typed(func(q *exchange.Question) string { return strings.TrimRight(typed[q], "\r\n") })
+	maps.Copy(answers, none)
+	return answers, nil
 }

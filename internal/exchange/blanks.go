@@ -30,6 +30,10 @@ type Question struct {
 	owner  string   // the label of the first account
 }
 
+// NeedsSayingNone reports whether only an explicit answer can say that there is no such value. A secret
+// that a file left out is likely to exist, and whoever leaves it empty may just not have it yet.
+func (q *Question) NeedsSayingNone() bool { return q.Optional && q.Secret && !q.Variable }
+
 // asked is what a form says about an account.
 type asked struct {
 	name, label string
@@ -97,6 +101,7 @@ type Answers map[*Question]string
 
 // Typed returns the answers in fields that were filled in or left empty. An optional field that was
 // left empty counts as an answer once its accounts lack nothing else: until then it may just be unfinished.
+// See also [Question.NeedsSayingNone].
 func (f Form) Typed(text func(*Question) string) Answers {
 	answers, waiting := Answers{}, map[string]bool{}
 	for _, q := range f.Questions {
@@ -109,7 +114,8 @@ func (f Form) Typed(text func(*Question) string) Answers {
 		}
 	}
 	for _, q := range f.Questions {
-		if _, answered := answers[q]; !answered && !slices.ContainsFunc(q.Accounts, func(name string) bool { return waiting[name] }) {
+		_, answered := answers[q]
+		if !answered && !q.NeedsSayingNone() && !slices.ContainsFunc(q.Accounts, func(name string) bool { return waiting[name] }) {
 			answers[q] = ""
 		}
 	}
