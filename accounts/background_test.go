@@ -3,7 +3,6 @@ package accounts
 import (
 	"errors"
 	"os"
-	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -12,20 +11,25 @@ import (
 	"github.com/tokentray/tokentray/accounts/vault"
 )
 
-func TestTheBackgroundStoresAKeptTokenOnceTheDiskHasRoom(t *testing.T) {
+func TestTheBackgroundSpendsNothingOnAFullDiskAndSaysSo(t *testing.T) {
 	t.Parallel()
 	simulate(t, func(t *testing.T, s *simulation) {
 		c := &client{lifetime: time.Hour, password: "correct horse"}
 		s.enrol("a", "auth.invalid", c)
 		unjam := s.jam(s.store.Vault.Path("a"))
 		s.run()
-		time.Sleep(2 * time.Hour)
-		s.allFresh("with the disk full")
-		says(t, strings.Join(s.shown("a").Warnings, ""), "only in memory")
+		time.Sleep(50 * time.Minute)
+		shown := s.shown("a")
+		equal(t, "status", shown.Status, Retrying)
+		equal(t, "needs attention", shown.NeedsAttention, true)
+		says(t, shown.Problem.Error(), "cannot be stored", "disk space")
+		equal(t, "the old token serves", s.isLive(s.token("a")), true)
+		s.locked(func() { equal(t, "requests", s.requests, 1) })
 
 		unjam()
 		time.Sleep(clock.LongestNap + time.Second)
-		equal(t, "warnings", len(s.shown("a").Warnings), 0)
+		s.allFresh("once the disk has room")
+		s.locked(func() { equal(t, "requests", s.requests, 2) })
 		ok(t, s.other().Refresh(s.ctx, "a"))
 		s.locked(func() { equal(t, "refusals", c.refusals, 0) })
 	})

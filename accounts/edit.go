@@ -108,7 +108,7 @@ func (d Definition) complete(typed flows.Settings, excused []string) (Definition
 // Add makes an account. The error is a [flows.Problems] if the name or the settings are at fault.
 func (m *Manager) Add(ctx context.Context, d Definition) error {
 	d, problems := Definition{Name: d.Name, Provider: d.Provider}.complete(d.Settings, nil)
-	taken := flows.BadSetting("name", "is taken by another account", "choose another, or change that account")
+	taken := store.NameTaken()
 	if m.store.IsTaken(d.Name) {
 		problems = append(problems, taken)
 	}

@@ -2,7 +2,8 @@
 // that are fresh at that moment. Any number of processes may use one folder at once.
 //
 // The files are the truth. Every operation starts by reading its account from them; what the
-// [Manager] remembers serves only to draw lists and to plan refreshes. Only a [Relay] signs from it.
+// [Manager] remembers serves to draw lists, to plan refreshes, and to recognise an older secrets file
+// that comes back. Only a [Relay] signs from it.
 //
 // Every change to an account is made under that account's lock, which excludes other goroutines and
 // other processes, and starts by reading the account again. A refresh holds the lock from reading
@@ -10,9 +11,10 @@
 // stored before it is seen, and a logout, edit or removal is never undone by a refresh that began
 // earlier. The lock is not held while a person is in the browser.
 //
-// There is one exception to "stored before seen". If the write fails in a program that has called
-// [Manager.Run], the new token is handed out from memory, since the old one is already spent. That
-// process keeps the lock against all others until the write succeeds, and [Account.Unsaved] is set.
+// No token is spent before the account's file has been written and disk space is set aside for the
+// next. If that write fails all the same in a program that has called [Manager.Run], the new token
+// is handed out from memory, since the old one is already spent. That process keeps the lock
+// against all others until the write succeeds, and [Account.Unsaved] is set.
 //
 // # Locks
 //
@@ -117,6 +119,7 @@ func (m *Manager) Run(ctx context.Context) {
 	var parts sync.WaitGroup
 	parts.Go(func() { m.store.Follow(ctx) })
 	parts.Go(func() { m.store.KeepTrying(ctx) })
+	parts.Go(func() { m.store.Mend(ctx) })
 	parts.Go(func() { m.receivers.Keep(ctx) })
 	m.refresher.KeepFresh(ctx)
 	parts.Wait()

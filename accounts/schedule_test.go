@@ -147,6 +147,23 @@ func TestAHangingProviderDelaysNoOther(t *testing.T) {
 	})
 }
 
+func TestAHangingPathDelaysNoOtherPathOfItsServer(t *testing.T) {
+	t.Parallel()
+	simulate(t, func(t *testing.T, s *simulation) {
+		for i := range 3 * refresh.PerServer {
+			s.enrol(fmt.Sprint("stuck", i), "auth.invalid/stuck", &client{lifetime: 20 * time.Second})
+		}
+		s.enrol("brisk", "auth.invalid/brisk", &client{lifetime: 20 * time.Second})
+		s.forecast("auth.invalid/stuck/", hanging)
+		s.run()
+		for range 2 * store.LongestHold / time.Second {
+			time.Sleep(time.Second)
+			equal(t, "the other token has expired", s.shown("brisk").Expiry.Passed(s.now()), false)
+		}
+		s.locked(func() { equal(t, "most requests at once", s.mostWaiting, refresh.PerServer+1) })
+	})
+}
+
 func TestTheBackgroundTriesARefusedPasswordOnce(t *testing.T) {
 	t.Parallel()
 	simulate(t, func(t *testing.T, s *simulation) {

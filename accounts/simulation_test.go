@@ -25,7 +25,7 @@ type simulation struct {
 	*world
 	mu      sync.Mutex
 	slept   time.Duration      // true time is this far ahead of the bubble's
-	weather map[string]weather // by host; "" is all of them
+	weather map[string]weather // by host, or by host and path; "" is all of them
 	clients map[string]*client // by account
 	waiting map[string]int     // requests under way, by host
 
@@ -93,6 +93,7 @@ func (s *simulation) run() {
 	var parts sync.WaitGroup
 	parts.Go(func() { s.refresher.KeepFresh(s.ctx) })
 	parts.Go(func() { s.store.KeepTrying(s.ctx) })
+	parts.Go(func() { s.store.Mend(s.ctx) })
 	s.t.Cleanup(parts.Wait)
 }
 
@@ -121,7 +122,7 @@ func (s *simulation) isLive(token string) (live bool) {
 func (s *simulation) RoundTrip(r *http.Request) (*http.Response, error) {
 	var w weather
 	s.locked(func() {
-		w = cmp.Or(s.weather[r.URL.Host], s.weather[""])
+		w = cmp.Or(s.weather[r.URL.Host+r.URL.Path], s.weather[r.URL.Host], s.weather[""])
 		s.waiting[r.URL.Host]++
 		s.mostWaiting = max(s.mostWaiting, s.waiting[r.URL.Host])
 	})

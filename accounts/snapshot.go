@@ -52,7 +52,7 @@ func (m *Manager) view(s *account.State, at clock.Moment) Account {
 		ReceiverURL: listener.URL, Requests: s.Record.Requests, Unsaved: unsaved != nil,
 	}
 	a.Traits.API = s.API()
-	a.Problem = flows.AsError(a.setStatus(s, progress, at))
+	a.Problem = flows.AsError(a.setStatus(s, progress, m.store.Stalled(s.Name), at))
 	if unsaved != nil {
 		a.Warnings = append(a.Warnings, "the newest login could not be stored and is only in memory ("+
 			plain.Line(flows.AsError(unsaved).Said)+"); free some disk space or check the folder's permissions before you quit")
@@ -63,12 +63,13 @@ func (m *Manager) view(s *account.State, at clock.Moment) Account {
 	if listener.Err != nil {
 		a.Warnings = append(a.Warnings, listener.Err.Error())
 	}
+	a.Warnings = append(a.Warnings, m.store.StrayWarnings(s)...)
 	a.Warnings = append(a.Warnings, s.Warnings(at)...)
 	return a
 }
 
 // setStatus returns the problem that goes with the status.
-func (a *Account) setStatus(s *account.State, progress login.Progress, at clock.Moment) (problem error) {
+func (a *Account) setStatus(s *account.State, progress login.Progress, stalled error, at clock.Moment) (problem error) {
 	switch f, check, lapsed := s.Record.LastFailure, s.Record.FailedCheck, s.Lapsed(at); {
 	case s.Problem != nil:
 		a.Status = Invalid
@@ -82,6 +83,9 @@ func (a *Account) setStatus(s *account.State, progress login.Progress, at clock.
 	case lapsed != nil:
 		a.Status = LoginNeeded
 		return cmp.Or(progress.Failure, lapsed)
+	case stalled != nil:
+		a.Status, a.NeedsAttention = Retrying, true
+		return stalled
 	case f.Is(account.PasswordRefused) && !s.Refreshable():
 		a.Status, a.NeedsAttention = Ready, true
 		return f.Err()

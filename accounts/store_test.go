@@ -69,14 +69,17 @@ func TestARunningProcessKeepsARotatedTokenUntilItCanStoreIt(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, "oauth2")
 	w.run()
+	arrived, release := w.stall()
+	refreshed := background(func() error { return w.Refresh(w.ctx, "oauth2") })
+	<-arrived
 	unjam := w.jam(w.store.Vault.Path("oauth2"))
+	release()
+	ok(t, refreshed())
 	w.untouched(func() {
-		for range 2 {
-			w.sleep(2 * time.Hour)
-			ok(t, errOf(w.Call(w.ctx, "oauth2", flows.Get("/me"))))
-		}
+		ok(t, errOf(w.Call(w.ctx, "oauth2", flows.Get("/me"))))
 		says(t, strings.Join(w.expect("oauth2", Ready).Warnings, ""), "only in memory")
 
+		// The token in the file has not expired, but the provider may have revoked it.
 		other, patience := w.other(), deadline{context.Background(), make(chan struct{})}
 		wait := untilAtLock(other, "oauth2", func() error { return errOf(other.Token(patience, "oauth2")) })
 		close(patience.passed)
@@ -87,7 +90,7 @@ func TestARunningProcessKeepsARotatedTokenUntilItCanStoreIt(t *testing.T) {
 	ok(t, w.Close())
 	equal(t, "warnings", strings.Join(w.expect("oauth2", Ready).Warnings, ""), "")
 	ok(t, w.other().Refresh(w.ctx, "oauth2"))
-	equal(t, "refreshes", w.box.Grants("oauth2", "refresh_token"), 3)
+	equal(t, "refreshes", w.box.Grants("oauth2", "refresh_token"), 2)
 }
 
 func TestARequestIsRememberedForAnAccountWrittenByHand(t *testing.T) {

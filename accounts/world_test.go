@@ -186,6 +186,7 @@ func (w *world) stall() (arrived <-chan struct{}, release func()) {
 
 // jam makes writing path fail, even for root, until the returned function is called.
 func (w *world) jam(path string) (unjam func()) {
+	_ = os.Remove(atomicfile.TempName(path)) // the space that a refresh under way has set aside
 	ok(w.t, os.MkdirAll(filepath.Join(atomicfile.TempName(path), "jam"), 0o700))
 	// In one step, since the background may be trying to write.
 	return func() { ok(w.t, os.Rename(atomicfile.TempName(path), filepath.Join(w.t.TempDir(), "jam"))) }

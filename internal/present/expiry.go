@@ -55,6 +55,10 @@ func Outlook(a accounts.Account, now time.Time) string {
 		return plain.Sentence(a.Problem.Cause)
 	case !Usable(a):
 		return ""
+	case condition == Blocked && a.RetryAt.IsZero():
+		return "The token expired " + at + ". It is refreshed as soon as the problem below is fixed."
+	case condition == Impaired && a.Status == accounts.Retrying && a.RetryAt.IsZero():
+		return "The token still works, but is not refreshed until the problem below is fixed."
 	case condition == Retrying, condition == Blocked:
 		return "The token expired " + at + ". The next try is " + retry + "."
 	case condition == Impaired && a.Status == accounts.Retrying:

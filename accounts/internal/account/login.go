@@ -37,9 +37,12 @@ func (s *State) Lasts(at clock.Moment, d time.Duration) bool {
 }
 
 // Serves reports whether the credential may be handed out. Past an expiry that is only estimated,
-// it is for the server to say.
+// it is for the server to say. A refresh whose reply was never stored may have revoked it.
 func (s *State) Serves(at clock.Moment) bool {
-	return !s.Record.LastFailure.Is(Ended) && (s.Lasts(at, 0) || s.Credential(at).Expiry.Estimated)
+	if s.Record.LastFailure.Is(Ended) || s.Record.Unanswered {
+		return false
+	}
+	return s.Lasts(at, 0) || s.Credential(at).Expiry.Estimated
 }
 
 // Refresher is nil unless the flow refreshes and the login has a refresh token.

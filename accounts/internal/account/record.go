@@ -25,6 +25,13 @@ type Record struct {
 	Successor    *Successor      `json:"successor,omitempty"`
 	LoggedOut    bool            `json:"logged_out,omitempty"`  // of a held token, which is otherwise always logged in
 	GatewayKey   string          `json:"gateway_key,omitempty"` // the secret part of the local address
+
+	Account string  `json:"account,omitempty"` // whose it is; earlier releases do not say
+	History History `json:"history,omitzero"`
+	// Refreshing is the ID of the login from the moment before its refresh is sent until the result is stored.
+	Refreshing string `json:"refreshing,omitempty"`
+	// Unanswered is set on reading if nobody is at that refresh any more. The provider may have replaced the tokens.
+	Unanswered bool `json:"-"`
 }
 
 // A Login is a credential and what it was issued for.

@@ -6,7 +6,6 @@ import (
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/activity"
-	"github.com/tokentray/tokentray/accounts/internal/store"
 	"github.com/tokentray/tokentray/flows"
 )
 
@@ -19,28 +18,30 @@ func (ls *Logins) start(ctx context.Context, name string, j *activity.Journal) e
 		if !refreshes || s.Traits.StartsFrom == "" {
 			return cmp.Or[error](s.Problem, flows.Failed.New("the settings were changed during the login", "log in again"))
 		}
-		if !ls.store.Stays() {
-			if err := ls.store.Write(store.Update{Name: name, Record: s.Record}); err != nil {
-				return err
-			}
-		}
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), store.LongestHold)
-		defer cancel()
 		j.Add(s.Secrets()...)
 		j.Hold()
 
-		from := s.StartingPoint()
-		c, err := refresher.Refresh(ctx, from)
-		if err == nil {
-			err = account.VetExpiry(c, s.Env.Now())
-		}
-		r := s.Record.Succeeded(s, c)
-		if err == nil {
-			r = r.WithLogin(s, c)
-		} else if r.Login != nil && r.Login.Credential.RefreshToken == from.RefreshToken {
-			r = r.Rotated(c.RefreshToken)
-		}
-		_, storeErr := ls.store.Keep(store.Update{Name: name, Record: r})
-		return cmp.Or(err, storeErr)
+		var refreshErr error
+		_, storeErr := ls.store.Spend(ctx, s, func(ctx context.Context) (r account.Record) {
+			r, refreshErr = spendStartingPoint(ctx, s, refresher)
+			return r
+		})
+		return cmp.Or(refreshErr, storeErr)
 	})
+}
+
+// spendStartingPoint returns the record to store, whether or not the refresh worked.
+func spendStartingPoint(ctx context.Context, s *account.State, refresher flows.Refresher) (account.Record, error) {
+	from := s.StartingPoint()
+	c, err := refresher.Refresh(ctx, from)
+	if err == nil {
+		err = account.VetExpiry(c, s.Env.Now())
+	}
+	r := s.Record.Succeeded(s, c)
+	if err == nil {
+		r = r.WithLogin(s, c)
+	} else if r.Login != nil && r.Login.Credential.RefreshToken == from.RefreshToken {
+		r = r.Rotated(c.RefreshToken)
+	}
+	return r, err
 }

@@ -18,7 +18,9 @@ func (r *Refresher) Lasting(ctx context.Context, name string, minValid time.Dura
 	if err != nil {
 		return nil, err
 	}
-	if at := r.Clock.Read(); s.Reopened || !s.Lasts(at, minValid) && (s.Refreshable() || !s.Credential(at).Expiry.Estimated) {
+	at := r.Clock.Read()
+	tooShort := !s.Lasts(at, minValid) && (s.Refreshable() || !s.Credential(at).Expiry.Estimated)
+	if tooShort || s.Reopened || s.Record.Unanswered {
 		return r.refresh(ctx, s, due)
 	}
 	return s, nil
@@ -48,8 +50,13 @@ func (r *Refresher) Fresh(ctx context.Context, name string) (*account.State, err
 			return nil, err
 		}
 	}
-	if f := s.Record.LastFailure; f != nil {
-		r.Log.Emit(activity.Event{Kind: activity.Notice, Account: name, Title: "The token still works, but could not be refreshed: " + f.Error.Error()})
+	failure := r.Store.Stalled(name)
+	if f := s.Record.LastFailure; failure == nil && f != nil {
+		failure = f.Err()
+	}
+	if failure != nil {
+		title := "The token still works, but could not be refreshed: " + failure.Error()
+		r.Log.Emit(activity.Event{Kind: activity.Notice, Account: name, Title: title})
 	} else if warning := s.ExpiryWarning(r.Clock.Read()); warning != "" {
 		r.Log.Emit(activity.Event{Kind: activity.Notice, Account: name, Title: warning})
 	}

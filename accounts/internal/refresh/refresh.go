@@ -3,6 +3,7 @@
 package refresh
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
@@ -70,7 +71,9 @@ func (r *Refresher) refresh(ctx context.Context, seen *account.State, why reason
 	}
 	ctx, done := r.Work.Begin(ctx)
 	defer done()
+	var locked bool
 	err = r.Store.Change(ctx, seen.Name, func(s *account.State) error {
+		locked = true
 		at := r.Clock.Read()
 		if s.Problem != nil {
 			return s.Problem
@@ -91,6 +94,9 @@ func (r *Refresher) refresh(ctx context.Context, seen *account.State, why reason
 		refreshed, err = r.refreshLocked(ctx, s, why)
 		return err
 	})
+	if !locked && ctx.Err() == nil {
+		r.Store.Stall(seen.Name, err)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -102,27 +108,23 @@ func (r *Refresher) refresh(ctx context.Context, seen *account.State, why reason
 }
 
 func (r *Refresher) refreshLocked(ctx context.Context, s *account.State, why reason) (*account.State, error) {
-	if !r.Store.Stays() {
-		// A program that is about to exit must not spend a token whose successor it cannot store.
-		if err := r.Store.Write(store.Update{Name: s.Name, Record: s.Record}); err != nil {
-			return nil, err
-		}
-	}
-	// Once the provider has been asked, its answer is worth more than a quick exit.
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), store.LongestHold)
-	defer cancel()
 	// Nothing is reported before it is stored: printing can block, or end the process.
 	ctx, j := r.Log.Journal(ctx, s.Name, s.Secrets())
 	j.Hold()
 
-	a := attempt{state: s, clock: r.Clock, why: why}
-	a.run(ctx)
-	err := j.Error(a.err)
-	refreshed, storeErr := r.Store.Keep(store.Update{Name: s.Name, Record: a.result(err)})
-	if err == nil {
-		err = storeErr
+	var wasAsked bool
+	var refreshErr error
+	refreshed, storeErr := r.Store.Spend(ctx, s, func(ctx context.Context) account.Record {
+		wasAsked = true
+		a := attempt{state: s, clock: r.Clock, why: why}
+		a.run(ctx)
+		refreshErr = j.Error(a.err)
+		return a.result(refreshErr)
+	})
+	if !wasAsked {
+		return nil, storeErr
 	}
-	if err = j.Finish(err, "Refreshed the login", "Could not refresh the login"); err != nil {
+	if err := j.Finish(cmp.Or(refreshErr, storeErr), "Refreshed the login", "Could not refresh the login"); err != nil {
 		return nil, err
 	}
 	return refreshed, nil

@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -14,6 +15,7 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/atomicfile"
 	"github.com/tokentray/tokentray/internal/base/plain"
+	"github.com/tokentray/tokentray/internal/base/textfile"
 )
 
 // ErrNoAccount is in the error for a name that no account has.
@@ -77,7 +79,14 @@ func (s *Store) readSettings(name string, before *settingsfile.File) (_ settings
 	return settingsfile.Read(s.SettingsPath(name), name, before)
 }
 
+// errForeign is in the error for a secrets file that is another account's.
+var errForeign = fmt.Errorf("another account's secrets: %w", vault.ErrDamaged)
+
+// readRecord returns a record of version 0 if there is no file.
 func (s *Store) readRecord(name string) (account.Record, error) {
+	if err := textfile.RefuseSpecial(s.Vault.Path(name)); err != nil {
+		return account.Record{}, flows.Failed.New("the secrets file cannot be read", "put the file back in its place").Wrapping(err)
+	}
 	data, err := s.Vault.Read(name)
 	if data == nil {
 		return account.Record{}, err
@@ -89,12 +98,19 @@ func (s *Store) readRecord(name string) (account.Record, error) {
 		return account.Record{}, vault.Newer(s.Vault.Path(name))
 	case err != nil, r.Version < 1, r.Login != nil && r.Login.ID == "":
 		return account.Record{}, s.Vault.Damaged(name)
+	case r.Account != name && s.Exists(r.Account): // otherwise both files were renamed by hand
+		return account.Record{}, &flows.Error{
+			Kind: flows.Failed, Err: errForeign, Remedy: flows.ResetSecrets,
+			Cause: s.Vault.Path(name) + " has the secrets of the account " + r.Account,
+			Next:  "put each file back in its place, or reset the secrets, which keeps a backup, and enter them again",
+		}
 	}
 	return r, nil
 }
 
 func (s *Store) sealRecord(name string, r account.Record) (atomicfile.File, error) {
 	r.Version = account.RecordVersion
+	r.Account = name
 	data, err := json.Marshal(r)
 	if err == nil {
 		data, err = s.Vault.Seal(data)

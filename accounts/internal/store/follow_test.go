@@ -1,10 +1,13 @@
 package store
 
 import (
+	"errors"
 	"os"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/fsnotify/fsnotify"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/activity"
@@ -17,7 +20,8 @@ func TestWithoutFileWatchesChangesAreFoundByLooking(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		dir := t.TempDir()
 		s := New(account.Opener{Dir: dir, Clock: clock.New(nil)}, vault.Open(dir, &vault.MemoryKeyring{}, func() {}), activity.NewLog(time.Now), func(string) {})
-		go s.poll(t.Context())
+		go s.follow(t.Context(), func() (*fsnotify.Watcher, error) { return nil, errors.New("too many open files") })
+		synctest.Wait()
 		flowtest.Must(t, os.MkdirAll(s.settingsDir(), 0o700))
 		flowtest.Must(t, os.WriteFile(s.SettingsPath("shop"), []byte("provider = 'obp'\nclient_id = 'found'"), 0o600))
 		time.Sleep(pollInterval + time.Second)

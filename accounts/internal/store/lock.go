@@ -12,6 +12,8 @@ import (
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/awake"
+	"github.com/tokentray/tokentray/internal/base/textfile"
 )
 
 const (
@@ -29,23 +31,23 @@ func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error
 		return nil, flows.Cancelled()
 	}
 	e := s.entry(name)
-	ctx, cancel := context.WithTimeout(ctx, lockTimeout)
+	ctx, cancel := awake.WithTimeout(ctx, lockTimeout)
 	defer cancel()
 	select {
 	case e.gate <- struct{}{}:
 	case <-ctx.Done():
 		return nil, lockError(ctx.Err())
 	}
+	if e.held != nil && isReplaced(e.held) {
+		_ = e.held.Close()
+		e.held = nil
+	}
 	if e.held == nil {
-		file := flock.New(filepath.Join(s.Opener.Dir, "locks", name+".lock"))
-		if err = os.MkdirAll(filepath.Dir(file.Path()), 0o700); err == nil {
-			_, err = file.TryLockContext(ctx, lockPoll)
-		}
+		e.held, err = lockFile(ctx, s.lockPath(name))
 		if err != nil {
 			<-e.gate
 			return nil, lockError(err)
 		}
-		e.held = file
 	}
 	return func() {
 		// While the only good refresh token is in our memory, no other process may use the stale one.
@@ -55,6 +57,42 @@ func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error
 		}
 		<-e.gate
 	}, nil
+}
+
+func (s *Store) locksDir() string { return filepath.Join(s.Opener.Dir, "locks") }
+
+func (s *Store) lockPath(name string) string { return filepath.Join(s.locksDir(), name+".lock") }
+
+func lockFile(ctx context.Context, path string) (*flock.Flock, error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return nil, err
+	}
+	if err := textfile.RefuseSpecial(path); err != nil {
+		return nil, err
+	}
+	file := flock.New(path)
+	if _, err := file.TryLockContext(ctx, lockPoll); err != nil {
+		return nil, err
+	}
+	return file, nil
+}
+
+// isLocked reports whether any process, this one too, holds the lock file.
+func isLocked(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file := flock.New(path)
+	defer file.Close()
+	free, err := file.TryRLock()
+	return !free && err == nil
+}
+
+// isReplaced reports whether a lock no longer excludes anybody, as after the profile was replaced by a copy.
+func isReplaced(held *flock.Flock) bool {
+	opened, _ := held.Stat()
+	there, _ := os.Stat(held.Path())
+	return !os.SameFile(opened, there)
 }
 
 // IsLocking reports whether this process holds the account's lock, or waits for another to release it.

@@ -39,10 +39,16 @@ type entry struct {
 	reading sync.Mutex    // so that a slow read cannot put an older state over a newer one
 
 	// These are guarded by Store.mu.
-	state      *account.State     // nil if there is no such account
-	file       *settingsfile.File // read ahead of the first state; see Store.List
-	unsaved    *account.Record    // newer than the file, which could not be written
-	unsavedErr error
+	state *account.State     // nil if there is no such account
+	file  *settingsfile.File // read ahead of the first state; see Store.List
+	// newest is the newest record that this process has read or made. It outlasts the account's files,
+	// which are away for a moment while a backup is restored.
+	newest     account.Record
+	noFile     bool  // the secrets file was not there, so the next write starts a new history
+	behind     bool  // the secrets file is older than newest, or has a former name in it
+	unsavedErr error // why newest could not be written
+	stalled    error // see Store.Stall
+	stray      bool  // there is a secrets file, and no settings file
 }
 
 // New touches neither the disk nor the keyring. It calls gone with each account that it finds to be no more.

@@ -3,8 +3,6 @@ package store
 import (
 	"context"
 	"errors"
-	"io/fs"
-	"os"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/activity"
@@ -22,9 +20,10 @@ type Update struct {
 // Write stores the updates, all or none, under locks that the caller holds.
 func (s *Store) Write(updates ...Update) error {
 	var secrets, settings []atomicfile.File
-	var names []string
-	for _, u := range updates {
-		sealed, err := s.sealRecord(u.Name, u.Record)
+	dated := make([]Update, len(updates))
+	for i, u := range updates {
+		dated[i] = s.dated(u)
+		sealed, err := s.sealRecord(u.Name, dated[i].Record)
 		if err != nil {
 			return err
 		}
@@ -36,14 +35,29 @@ func (s *Store) Write(updates ...Update) error {
 			}
 			settings = append(settings, atomicfile.File{Path: s.SettingsPath(u.Name), Data: u.Settings})
 		}
-		secrets, names = append(secrets, sealed), append(names, u.Name)
+		secrets = append(secrets, sealed)
 	}
 	// Secrets first: at no moment does a new host meet an old secret.
 	if err := atomicfile.WriteAll(append(secrets, settings...)...); err != nil {
 		return cannotWrite(err)
 	}
-	s.recordWrite(nil, nil, names...)
+	s.recordWrite(nil, dated...)
 	return nil
+}
+
+// dated returns u with a record that comes after all that this process has seen of the account.
+func (s *Store) dated(u Update) Update {
+	isNew := u.Settings != nil && !s.Exists(u.Name)
+	e := s.entry(u.Name)
+	var before account.History
+	s.mu.Lock()
+	if !isNew && !e.noFile {
+		before = e.newest.History
+	}
+	s.mu.Unlock()
+	u.Record.Version = account.RecordVersion
+	u.Record.History = before.Next(u.Record.LoginID(), s.Opener.Clock.Now())
+	return u
 }
 
 func cannotWrite(err error) error {
@@ -60,7 +74,7 @@ func (s *Store) Keep(u Update) (*account.State, error) {
 		if s.Unsaved(u.Name) == nil {
 			s.log.Note(u.Name, activity.Notice, "Keeping the login in memory until it can be stored", err.Error())
 		}
-		s.recordWrite(&u.Record, err, u.Name)
+		s.recordWrite(err, s.dated(u))
 	}
 	if state := s.Last(u.Name); state != nil {
 		return state, nil
@@ -68,13 +82,23 @@ func (s *Store) Keep(u Update) (*account.State, error) {
 	return nil, s.noAccount(u.Name)
 }
 
-// recordWrite takes note of a write, or of the record that could not be written and why.
-func (s *Store) recordWrite(unsaved *account.Record, why error, names ...string) {
-	for _, name := range names {
-		e := s.entry(name)
+// recordWrite takes note of the newest records. If they could not be written, unsaved says why.
+func (s *Store) recordWrite(unsaved error, updates ...Update) {
+	var names []string
+	for _, u := range updates {
+		e := s.entry(u.Name)
+		e.reading.Lock() // a read that began before the write would take its file for an older one that came back
 		s.mu.Lock()
-		e.unsaved, e.unsavedErr = unsaved, why
+		e.newest = u.Record
+		e.unsavedErr = unsaved
+		e.noFile = false
+		e.behind = false
+		if unsaved == nil {
+			e.stalled = nil
+		}
 		s.mu.Unlock()
+		e.reading.Unlock()
+		names = append(names, u.Name)
 	}
 	s.readAll(names)
 	if len(names) == 1 {
@@ -82,6 +106,15 @@ func (s *Store) recordWrite(unsaved *account.Record, why error, names ...string)
 	} else {
 		s.log.Changed("")
 	}
+}
+
+// forget drops the records of accounts whose secrets this process has itself removed or moved.
+func (s *Store) forget(names ...string) {
+	updates := make([]Update, len(names))
+	for i, name := range names {
+		updates[i].Name = name
+	}
+	s.recordWrite(nil, updates...)
 }
 
 // Unsaved says why the account's newest record is only in memory, or nil if it is not.
@@ -108,7 +141,7 @@ func (s *Store) unsavedEntries() []*entry {
 	defer s.mu.Unlock()
 	var waiting []*entry
 	for _, e := range s.entries {
-		if e.unsaved != nil {
+		if e.unsavedErr != nil {
 			waiting = append(waiting, e)
 		}
 	}
@@ -121,23 +154,27 @@ func (s *Store) flush(ctx context.Context, e *entry) error {
 		return err
 	}
 	defer unlock()
-	s.mu.Lock()
-	r := e.unsaved
-	s.mu.Unlock()
-	if r == nil || !s.Exists(e.name) { // an account that is gone has nothing to lose
-		s.recordWrite(nil, nil, e.name)
+	if s.Unsaved(e.name) == nil {
 		return nil
 	}
-	if err = s.Write(Update{Name: e.name, Record: *r}); err == nil {
+	s.reread(e.name) // the lock may have been replaced, and then another process may have written
+	s.mu.Lock()
+	update := Update{Name: e.name, Record: e.newest}
+	s.mu.Unlock()
+	if !s.Exists(e.name) && !s.hasSecretsFile(e.name) { // should the files come back, they are found to be behind
+		s.recordWrite(nil, update)
+		return nil
+	}
+	if err = s.Write(update); err == nil {
 		s.log.Note(e.name, activity.Progress, "Stored the login", "")
 	}
 	return err
 }
 
-// Remove deletes an account's files, even if they cannot be read. It returns the account as it was,
-// or nil if the vault would not open.
+// Remove deletes an account's files, even if they cannot be read, or a secrets file without settings.
+// It returns the account as it was, or nil if there was none or the vault would not open.
 func (s *Store) Remove(ctx context.Context, name string) (before *account.State, err error) {
-	if !s.Exists(name) {
+	if !s.Exists(name) && !s.hasSecretsFile(name) {
 		return nil, s.noAccount(name)
 	}
 	locked := s.Vault.Unlock(ctx)
@@ -149,14 +186,28 @@ func (s *Store) Remove(ctx context.Context, name string) (before *account.State,
 	if locked == nil {
 		before = s.reread(name)
 	}
-	// The secrets go first: a crash in between leaves an account that is logged out, not stray tokens.
-	for _, path := range []string{s.Vault.Path(name), atomicfile.TempName(s.Vault.Path(name)), s.SettingsPath(name)} {
-		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return nil, flows.Failed.New("the account cannot be removed", "check the folder's permissions").Wrapping(err)
+	if before != nil && errors.Is(before.RecordErr, errForeign) { // it may be the other account's only copy
+		if err := s.Vault.SetAside(name); err != nil {
+			return nil, err
 		}
 	}
-	s.recordWrite(nil, nil, name)
+	// The secrets go first: a crash in between leaves an account that is logged out, not stray tokens.
+	err = s.removeSecrets(name)
+	if err == nil {
+		err = atomicfile.Remove(s.SettingsPath(name))
+	}
+	if err != nil {
+		return nil, flows.Failed.New("the account cannot be removed", "check the folder's permissions").Wrapping(err)
+	}
+	s.forget(name)
 	return before, nil
+}
+
+func (s *Store) removeSecrets(name string) error {
+	if err := atomicfile.Remove(atomicfile.TempName(s.Vault.Path(name))); err != nil {
+		return err
+	}
+	return atomicfile.Remove(s.Vault.Path(name))
 }
 
 // ResetSecrets renames an account's secrets file.
@@ -172,6 +223,6 @@ func (s *Store) ResetSecrets(ctx context.Context, name string) error {
 	if err := s.Vault.SetAside(name); err != nil {
 		return err
 	}
-	s.recordWrite(nil, nil, name)
+	s.forget(name)
 	return nil
 }

@@ -6,13 +6,18 @@
 package atomicfile
 
 import (
+	"crypto/rand"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 
 	"github.com/rogpeppe/go-internal/robustio"
+
+	"github.com/tokentray/tokentray/internal/base/textfile"
 )
 
 // A File is a path and its new content.
@@ -56,21 +61,75 @@ func TempName(path string) string {
 	return filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".tmp")
 }
 
-func stage(f File) error {
-	if err := os.MkdirAll(filepath.Dir(f.Path), 0o700); err != nil {
+// Reserve sets aside the disk space for the next write of path: as much as the file has now, and extra
+// bytes more. That write then succeeds on a disk that has filled up meanwhile, unless the file system
+// never writes in place.
+func Reserve(path string, extra int64) error {
+	size := extra
+	if info, err := os.Stat(path); err == nil {
+		size += info.Size()
+	}
+	temp, err := openTemp(path)
+	if err != nil {
 		return err
 	}
-	_ = os.Remove(TempName(f.Path)) // a leftover would pass on its mode and owner
-	temp, err := os.OpenFile(TempName(f.Path), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	_, err = io.CopyN(temp, rand.Reader, size) // zeros may take no space
+	if err = errors.Join(err, temp.Close()); err != nil {
+		discard([]File{{Path: path}})
+	}
+	return err
+}
+
+// Rename is [os.Rename] that outlasts a power cut, and waits for a file that is in use on Windows.
+func Rename(from, to string) error {
+	if err := robustio.Rename(from, to); err != nil {
+		return err
+	}
+	syncFolders([]File{{Path: to}})
+	return nil
+}
+
+// Remove deletes a file if it is there. On Windows it waits for a reader or a virus scanner that has the file open.
+func Remove(path string) error {
+	if info, err := os.Lstat(path); err == nil && info.IsDir() {
+		return os.Remove(path) // only if it is empty
+	}
+	return robustio.RemoveAll(path)
+}
+
+func stage(f File) error {
+	temp, err := openTemp(f.Path)
 	if err != nil {
 		return err
 	}
 	return fill(temp, f.Data)
 }
 
+// openTemp opens the temporary file of path. It keeps one that [Reserve] has made, and with it the space.
+func openTemp(path string) (*os.File, error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return nil, err
+	}
+	name := TempName(path)
+	if info, err := os.Lstat(name); err == nil && isPrivateFile(info) {
+		if temp, err := os.OpenFile(name, os.O_WRONLY, 0); err == nil {
+			return temp, nil
+		}
+	}
+	_ = os.Remove(name) // any other leftover would pass on its mode and owner
+	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+}
+
+func isPrivateFile(info fs.FileInfo) bool {
+	return info.Mode() == 0o600 || runtime.GOOS == "windows" && info.Mode().IsRegular()
+}
+
 // fill puts data on the disk and closes the file.
 func fill(file *os.File, data []byte) error {
 	_, err := file.Write(data)
+	if err == nil {
+		err = file.Truncate(int64(len(data)))
+	}
 	if err == nil {
 		err = file.Sync()
 	}
@@ -85,6 +144,9 @@ func discard(files []File) {
 
 // restorer returns a function that does its best to put path back as it is now.
 func restorer(path string) func() {
+	if textfile.RefuseSpecial(path) != nil {
+		return func() {}
+	}
 	old, err := os.ReadFile(path)
 	return func() {
 		if err == nil {

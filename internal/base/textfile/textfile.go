@@ -48,8 +48,21 @@ func ReadBytes(path string, limit int64) ([]byte, error) {
 	return data, err
 }
 
-// Read returns the text of a file of at most limit bytes; see [Decode].
+// RefuseSpecial fails if path is a named pipe, a socket or a device, since opening one may wait for ever.
+// Whatever else is wrong with path is for opening it to say.
+func RefuseSpecial(path string) error {
+	const special = fs.ModeNamedPipe | fs.ModeSocket | fs.ModeDevice
+	if info, err := os.Stat(path); err == nil && info.Mode()&special != 0 {
+		return &fs.PathError{Op: "open", Path: path, Err: errors.New("it is a pipe or a device, not a file")}
+	}
+	return nil
+}
+
+// Read returns the text of a file of at most limit bytes; see [Decode]. Unlike [ReadBytes], it reads no pipe.
 func Read(path string, limit int64) (string, error) {
+	if err := RefuseSpecial(path); err != nil {
+		return "", err
+	}
 	data, err := ReadBytes(path, limit)
 	return Decode(data), err
 }

@@ -1,0 +1,79 @@
+package store
+
+import (
+	"context"
+	"path/filepath"
+	"time"
+
+	"github.com/tokentray/tokentray/accounts/internal/account"
+	"github.com/tokentray/tokentray/internal/base/atomicfile"
+	"github.com/tokentray/tokentray/internal/base/awake"
+)
+
+const (
+	// roomToGrow is the disk space, in bytes, that is set aside for tokens that are larger than the last.
+	roomToGrow = 32 << 10
+	// A program that is about to exit tries this often to store a reply, with this pause in between.
+	lastTries = 10
+	lastPause = 500 * time.Millisecond
+)
+
+// Spend calls ask, which trades a token for its successor, and stores the record that it returns. It
+// calls ask only once it has shown that it can store the result. The caller holds the account's lock.
+//
+// While the provider is being asked, the file says so and this process holds a second lock. Whoever
+// finds that mark without the lock knows that the reply was never stored, and does not trust the token.
+func (s *Store) Spend(ctx context.Context, state *account.State, ask func(context.Context) account.Record) (*account.State, error) {
+	name := state.Name
+	asking, err := lockFile(ctx, s.askingPath(name))
+	if err != nil {
+		return nil, s.stall(name, lockError(err))
+	}
+	defer asking.Close()
+	if err := s.prepareToSpend(state); err != nil {
+		return nil, s.stall(name, err)
+	}
+
+	// Once the provider has been asked, its answer is worth more than a quick exit.
+	ctx, cancel := awake.WithTimeout(context.WithoutCancel(ctx), LongestHold)
+	defer cancel()
+	update := Update{Name: name, Record: ask(ctx)}
+	update.Record.Refreshing = ""
+	for tries := 1; ; tries++ {
+		stored, err := s.Keep(update)
+		if err == nil || s.Stays() || tries == lastTries || !s.Exists(name) {
+			return stored, err
+		}
+		time.Sleep(lastPause)
+	}
+}
+
+// prepareToSpend marks the file, and sets aside the disk space for the next one.
+func (s *Store) prepareToSpend(state *account.State) error {
+	marked := state.Record
+	marked.Refreshing = marked.LoginID()
+	if err := s.Write(Update{Name: state.Name, Record: marked}); err != nil {
+		return err
+	}
+	err := s.reserve(state.Name)
+	if err != nil {
+		_ = s.Write(Update{Name: state.Name, Record: state.Record}) // a mark that stays costs only one early refresh
+	}
+	return err
+}
+
+func (s *Store) reserve(name string) error {
+	if err := atomicfile.Reserve(s.Vault.Path(name), roomToGrow); err != nil {
+		return cannotWrite(err)
+	}
+	return nil
+}
+
+func (s *Store) askingPath(name string) string {
+	return filepath.Join(s.locksDir(), "asking", name+".lock")
+}
+
+// isUnanswered reports whether a refresh of the record's login was begun, and ended without storing its result.
+func (s *Store) isUnanswered(name string, r account.Record) bool {
+	return r.Refreshing != "" && r.Refreshing == r.LoginID() && !isLocked(s.askingPath(name))
+}
