@@ -3,14 +3,18 @@ package accounts
 import (
 	"encoding/base64"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/rogpeppe/go-internal/txtar"
 
+	"github.com/tokentray/tokentray/accounts/internal/account"
+	"github.com/tokentray/tokentray/accounts/internal/store"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/textfile"
 )
@@ -65,6 +69,18 @@ func describe(t *testing.T, m *Manager, name string) string {
 		say("retry at", in.RetryAt.UTC())
 		say("found by a check", trouble.ByCheck)
 	}
+	if check := s.Record.FailedCheck; check != nil {
+		say("failed check", fmt.Sprint(check.Outcome, " ", check.Error.Cause, " ", check.At.UTC()))
+	}
+	if next := s.Record.Successor; next != nil {
+		say("successor", next.RefreshToken)
+	}
+	if login := s.Record.Login; login != nil {
+		say("DPoP key", login.Credential.Proof.Key)
+	}
+	say("logged out", s.Record.LoggedOut)
+	say("local address", s.Record.GatewayKey)
+	say("unfilled", slices.Sorted(maps.Values(d.Unfilled)))
 	for _, r := range in.Requests {
 		say("request", strings.Join([]string{r.Method, r.URL, flows.HeaderLines(r.Header), r.Body}, " | "))
 	}
@@ -74,13 +90,18 @@ func describe(t *testing.T, m *Manager, name string) string {
 // The archives stand for the folders that people have. If this fails, fix the code: never make them anew.
 func TestAVersion1ProfileOpensWhole(t *testing.T) {
 	t.Parallel()
-	for kind, passphrase := range map[string]string{"keyring": "", "passphrase": "made-up päss phrase"} {
+	for kind, passphrase := range map[string]string{"keyring": "", "passphrase": "made-up päss phrase", "second-release": ""} {
 		path := filepath.Join("testdata", "profile-v1", kind)
 		m := unpack(t, txtar.Parse([]byte(must(textfile.Read(path+".txtar", 1<<20)))), passphrase)
-		var got strings.Builder
-		for _, name := range must(m.Names()) {
-			got.WriteString(describe(t, m, name))
+		for _, when := range []string{" as it was found", " once it has been written again"} {
+			var got strings.Builder
+			for _, name := range must(m.Names()) {
+				got.WriteString(describe(t, m, name))
+				ok(t, m.store.Change(t.Context(), name, func(s *account.State) error {
+					return m.store.Write(store.Update{Name: name, Record: s.Record})
+				}))
+			}
+			equal(t, kind+when, got.String(), must(textfile.Read(path+".want", 1<<20)))
 		}
-		equal(t, kind, got.String(), must(textfile.Read(path+".want", 1<<20)))
 	}
 }
