@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/awake"
 )
 
 // Sensaru's page names the first path, its Postman collection the second.
@@ -22,7 +23,7 @@ var errUser = errors.New("the user check failed")
 func (f *flow) Check(ctx context.Context, c flows.Credential) (flows.Credential, error) {
 	var reply flows.Reply
 	err := f.core.each(ctx, func(ctx context.Context, origin string) (err error) {
-		ctx, cancel := context.WithTimeout(ctx, serverTimeout)
+		ctx, cancel := awake.WithTimeout(ctx, serverTimeout)
 		defer cancel()
 		path := f.settings["user_path"]
 		reply, err = f.env.Ask(ctx, f, c, flows.Get(origin+path))
