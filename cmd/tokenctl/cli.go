@@ -50,7 +50,8 @@ func (c *cli) root() *cobra.Command {
 	group("Credentials", c.token(), c.header(), c.curl(), c.call(), c.standalone(c.decode()))
 	group("Local addresses", c.gateway(), c.url(), c.exec())
 	group("Logins", c.login(), c.refresh(), c.check(), c.logout(), c.watch())
-	group("Accounts", c.standalone(c.providers()), c.add(), c.set(), c.list(), c.show(), c.remove(), c.importFile(), c.fill(), c.export(), c.reset())
+	group("Accounts", c.standalone(c.providers()), c.add(), c.set(), c.list(), c.show(),
+		c.rename(), c.remove(), c.importFile(), c.fill(), c.export(), c.reset())
 	group("Providers' own", c.providerCommands()...)
 	root.AddCommand(c.standalone(c.demo()), c.standalone(printVersion()), c.standalone(printManual()))
 	c.adoptBuiltins(root)

@@ -85,7 +85,7 @@ func Read(profile string) (Prefs, error) {
 	return p, err
 }
 
-// KeepAsGood notes the file as the last good one, unless it has a mistake. It has the same caller as [Update].
+// KeepAsGood notes the file as the last good one, unless it has a mistake. Only the tray app may call it.
 func KeepAsGood(profile string) {
 	_, text, err := read(path(profile))
 	_, kept, _ := read(lastGoodPath(profile))
@@ -131,9 +131,14 @@ func Modified(profile string) time.Time {
 	return time.Time{}
 }
 
-// Update applies edit to the file as it is now, and returns the result. A file that cannot be read is left alone. Only the
-// profile's one tray app may call it, from one goroutine.
+// Update applies edit to the file as it is now, and returns the result. A file that cannot be read is left alone.
 func Update(profile string, edit func(*Prefs)) (Prefs, error) {
+	held, err := lock(profile)
+	if err != nil {
+		p, _ := Read(profile)
+		return p, cannotStore(err)
+	}
+	defer held.Close()
 	p, text, err := read(path(profile))
 	if err != nil {
 		return p, err
@@ -153,7 +158,11 @@ func Update(profile string, edit func(*Prefs)) (Prefs, error) {
 		return p, nil
 	}
 	if err := atomicfile.Write(path(profile), []byte(edited)); err != nil {
-		return p, flows.Failed.New("the preferences cannot be stored", "free some disk space, or check the folder's permissions").Wrapping(err)
+		return p, cannotStore(err)
 	}
 	return p, nil
+}
+
+func cannotStore(err error) error {
+	return flows.Failed.New("the preferences cannot be stored", "free some disk space, or check the folder's permissions").Wrapping(err)
 }
