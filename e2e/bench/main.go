@@ -1,7 +1,7 @@
 //go:build e2e
 
 // Bench measures the built programs on a private desktop, each beside its baseline in the same run,
-// and prints a Markdown table. Its arguments choose among: token, sign, gateway, click, launch, idle.
+// and prints a Markdown table. Its arguments choose among: token, sign, gateway, click, launch, idle, soak.
 package main
 
 import (
@@ -33,7 +33,10 @@ func main() {
 	for _, measure := range []struct {
 		name string
 		run  func()
-	}{{"token", b.token}, {"sign", b.sign}, {"gateway", b.gateway}, {"click", b.click}, {"launch", b.launch}, {"idle", b.idle}} {
+	}{
+		{"token", b.token}, {"sign", b.sign}, {"gateway", b.gateway}, {"click", b.click},
+		{"launch", b.launch}, {"idle", b.idle}, {"soak", b.soak},
+	} {
 		if len(os.Args) == 1 || slices.Contains(os.Args[1:], measure.name) {
 			measure.run()
 		}
