@@ -46,9 +46,10 @@ func (d Definition) update(r account.Record, file settingsfile.File, fixed []str
 	return store.Update{Name: d.Name, Record: r.WithSecrets(secret), Settings: file.Rewritten(d.Provider, open, d.Unfilled, fixed)}
 }
 
-// MissingSecrets lists the keys of the required secrets that d, which must be clean, lacks.
+// MissingSecrets lists the keys of the secrets that d, which must be clean, lacks: the required ones,
+// and those that an import left blank.
 func (d Definition) MissingSecrets() []string {
-	return account.MissingSecrets(d.Provider, d.Provider.Effective(d.Settings))
+	return d.templates().MissingSecrets(d.Provider, d.Provider.Effective(d.Settings))
 }
 
 // Clean returns d with its settings in their stored form, and all that is wrong with it except that

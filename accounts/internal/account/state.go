@@ -32,7 +32,7 @@ type State struct {
 
 	RecordErr      error          // why the secrets cannot be read; they must then not be written
 	Problem        error          // why the account cannot be used; nil if it can
-	MissingSecrets []string       // the required ones that it lacks
+	MissingSecrets []string       // the required ones that it lacks, and those that an import left blank
 	Blanks         []blank.Blank  // all that it lacks
 	Settings       flows.Settings // effective, with the secrets
 	Reopened       bool           // the login has ended, but under other settings, so the provider is to be asked again
@@ -69,8 +69,8 @@ func (o Opener) Open(name string, file settingsfile.File, r Record, recordErr er
 	}
 	var problems flows.Problems
 	s.Settings, problems = file.Provider.Resolve(file.Settings.With(r.Secrets))
-	s.MissingSecrets = MissingSecrets(file.Provider, s.Settings)
 	unfilled := s.Unfilled()
+	s.MissingSecrets = unfilled.MissingSecrets(file.Provider, s.Settings)
 	s.Blanks = unfilled.List(file.Provider, s.Settings)
 	s.Network = network.SettingsOf(o.Dir, s.Settings)
 	review := s.Network.Review()
@@ -170,17 +170,6 @@ func (s *State) reviewTroubles() {
 		f = nil
 	}
 	s.Record.LastFailure = f
-}
-
-// MissingSecrets lists the keys of the required secrets that effective settings lack.
-func MissingSecrets(provider flows.Provider, effective flows.Settings) []string {
-	var keys []string
-	for _, f := range provider.Fields {
-		if f.Type.IsSecret() && f.Needed(effective) && effective[f.Key] == "" {
-			keys = append(keys, f.Key)
-		}
-	}
-	return keys
 }
 
 // serverOf names the server that refreshes a login, well enough to tell it from others.

@@ -57,6 +57,17 @@ func (t Templates) isOptional(f flows.Field, effective flows.Settings) bool {
 	return true
 }
 
+// MissingSecrets lists the keys of the secrets that effective settings lack, and that are required or unfinished.
+func (t Templates) MissingSecrets(p flows.Provider, effective flows.Settings) []string {
+	var keys []string
+	for _, f := range p.Fields {
+		if f.Type.IsSecret() && effective[f.Key] == "" && (f.Needed(effective) || t.Has(f.Key)) {
+			keys = append(keys, f.Key)
+		}
+	}
+	return keys
+}
+
 // Missing lists the keys that keep an account from being used.
 func Missing(blanks []Blank) []string {
 	var keys []string
