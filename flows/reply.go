@@ -43,19 +43,17 @@ func (r Reply) IsPage() bool {
 // Interference returns a [Passing] error if the reply says nothing about the credential: the
 // server is busy or broken, or something on the way answered in its place.
 func (r Reply) Interference() error {
-	const portal = "log in to the network if it asks for that, or check the address"
 	switch {
 	case r.Status == http.StatusTooManyRequests, r.Status == http.StatusRequestTimeout, r.Status >= 500:
 		err := Passing.New(r.Host+" is busy or down: it answered "+r.StatusLine(), "try again later").Saying(r.Complaint())
 		err.Status, err.RetryAfter = r.Status, r.retryAfter()
 		return err
 	case r.Status/100 == 3:
-		return Passing.New(r.Host+" answered with a redirect, which credentials never follow", portal).
-			Saying(Origin(r.Header.Get("Location")))
+		return r.unexpectedRedirect()
 	case r.Status == http.StatusProxyAuthRequired:
 		return Passing.New("a proxy on the way to "+r.Host+" wants a login", "set proxy to its address with your user name, and proxy_password")
 	case r.IsPage() && (r.OK() || r.Status == http.StatusForbidden):
-		return Passing.New("a web page came back instead of an answer from "+r.Host, portal)
+		return r.unexpectedPage()
 	}
 	return nil
 }
@@ -105,7 +103,7 @@ func (r Reply) verdict(signature Signature, refused bool) error {
 // Complaint returns what the server says went wrong, from whichever of the usual shapes it has.
 func (r Reply) Complaint() string {
 	if r.IsPage() {
-		return ""
+		return r.title()
 	}
 	object, _ := r.Object()
 	return cmp.Or(object.Complaint(), r.Text())

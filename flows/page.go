@@ -1,0 +1,53 @@
+package flows
+
+import (
+	"html"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/tokentray/tokentray/internal/base/lazy"
+)
+
+const portalAdvice = "log in to the network if it asks for that, or check the address"
+
+var pageTitle = lazy.Regexp(`(?is)<title\b[^>]*>([^<]*)</title>`)
+
+// title is that of a web page, or "". The rest of a page is not worth quoting.
+func (r Reply) title() string {
+	const searched = 32 << 10
+	match := pageTitle().FindSubmatch(r.Body[:min(len(r.Body), searched)])
+	if match == nil {
+		return ""
+	}
+	return strings.Join(strings.Fields(html.UnescapeString(string(match[1]))), " ")
+}
+
+// unexpectedPage is the failure for a web page in the place of an answer.
+func (r Reply) unexpectedPage() *Error {
+	next := portalAdvice
+	if r.Status == http.StatusForbidden {
+		next = "the server or a firewall refused the request: check the credentials, and whether you need a VPN"
+	}
+	said := r.title()
+	if !strings.HasPrefix(said, r.StatusLine()) {
+		said = strings.TrimSuffix(r.StatusLine()+": "+said, ": ")
+	}
+	return Passing.New("a web page came back instead of an answer from "+r.Host, next).Saying(said)
+}
+
+// unexpectedRedirect names where a redirect leads, without its query, which may repeat a secret.
+func (r Reply) unexpectedRedirect() *Error {
+	err := Passing.New(r.Host+" answered with a redirect, which credentials never follow", portalAdvice)
+	target, unreadable := url.Parse(r.Header.Get("Location"))
+	if unreadable != nil || target.Host+target.Path == "" {
+		return err
+	}
+	asked := url.URL{Host: r.Host}
+	isSameSite := strings.TrimPrefix(target.Hostname(), "www.") == strings.TrimPrefix(asked.Hostname(), "www.")
+	if target.Host == "" || isSameSite {
+		err.Next = "if that is the right address, write it exactly so in the account's settings"
+	}
+	shown := url.URL{Scheme: target.Scheme, Host: target.Host, Path: target.Path}
+	return err.Saying("it leads to " + shown.String())
+}
