@@ -72,6 +72,7 @@ func TestImportNeverPointsStoredSecretsAtAnotherHost(t *testing.T) {
 		{"oauth2", "revoke_url", nowhere},
 		{"oauth2", "token_url", api}, // which has had tokens, but never the client's secret
 		{"oauth2", "introspect_url", api},
+		{"oauth2", "api_query", "key={client_secret}\n"},
 		{"oauth2", "api_headers", "X-Key: {client_id}:{client_secret}\n"},
 	} {
 		w := newWorld(t, c.name)

@@ -183,6 +183,7 @@ func BrowserFields(when Condition) []Field {
 
 // Fields returns the settings of every account around a provider's own.
 func Fields(own ...[]Field) []Field {
+	extraMarks := []string{"{client_id}", "{client_secret}", "{token}"}
 	return slices.Concat(
 		[]Field{
 			{Key: "label", Label: "Label", Type: Text, Help: "What the account is called in the window and the tray."},
@@ -206,8 +207,12 @@ func Fields(own ...[]Field) []Field {
 				Help: "A harmless GET that shows whether the login works. Replaces the provider's own check.",
 			},
 			{
-				Key: "api_headers", Label: "Extra API headers", Type: Headers, Advanced: true, Group: APIGroup, Marks: []string{"{client_id}", "{token}"},
-				Help: "Sent with every API request and check, as Name: value. {client_id} and {token} are filled in.",
+				Key: "api_headers", Label: "Extra API headers", Type: Headers, Advanced: true, Group: APIGroup, Marks: extraMarks,
+				Help: "Sent with every API request and check, as Name: value. {client_id}, {client_secret} and {token} are filled in.",
+			},
+			{
+				Key: "api_query", Label: "Extra query parameters", Type: Params, Advanced: true, Group: APIGroup, Marks: extraMarks,
+				Help: "Added to the URL of every API request and check, as name=value. Filled in like the extra headers.",
 			},
 			{
 				Key: "expired_status", Label: "Statuses for an expired token", Type: Statuses, Advanced: true, Group: APIGroup,

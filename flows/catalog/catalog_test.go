@@ -13,7 +13,7 @@ import (
 // These names are the public interface: people have them in settings files and scripts.
 // A star marks a secret, and choices follow the equals sign with the default first.
 func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
-	const everyAccount, browser = "label group production api_url check_url expired_status api_headers proxy proxy_password* ca_file client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
+	const everyAccount, browser = "label group production api_url check_url expired_status api_headers api_query proxy proxy_password* ca_file client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
 	const reply, placement = "token_path refresh_token_path expires_in_path lifetime api_url_path ", "token_header token_query "
 	want := map[string]string{
 		"sensaru": browser + "environment=production,staging,development client_id client_secret* sp sd bp " +

@@ -91,6 +91,9 @@ func (r *Resident) copyHeaders(a accounts.Account) {
 	case a.Traits.PerRequest:
 		done = "Copied headers for one request. Use them within minutes."
 	}
+	if reminder := present.ExtraQuery(a.Settings); reminder != "" && !a.Traits.InQuery {
+		done += " " + plain.Sentence(reminder)
+	}
 	r.copySecret(a, done, func(ctx context.Context) (string, error) {
 		signed, err := r.m.Sign(ctx, a.Name, flows.Request{})
 		return present.Signature(signed), err
