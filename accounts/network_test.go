@@ -51,6 +51,19 @@ func TestImportShowsAProxyAndGivesANewOneNoStoredSecret(t *testing.T) {
 	}
 }
 
+func TestImportTakesATrustedCertificateOnlyWithConsent(t *testing.T) {
+	t.Parallel()
+	mine, theirs := strings.Repeat("AA:", 31)+"AA\n", strings.Repeat("BB:", 31)+"BB\n"
+	w := newWorld(t, "obp")
+	ok(t, w.Set(w.ctx, "obp", flows.Settings{"trusted_certificate": mine}))
+	d := w.offer("obp", flows.Settings{"label": "New", "trusted_certificate": theirs})
+	equal(t, "to consent to", fmt.Sprint(w.preview(d).Local), "[{trusted_certificate "+theirs+"}]")
+	w.replace(d)
+	equal(t, "without consent", w.expect("obp", Ready).Settings["trusted_certificate"], mine)
+	ok(t, w.Import(w.ctx, []Definition{d}, ImportOptions{Replace: true, AllowLocal: true}))
+	equal(t, "with consent", w.expect("obp", Ready).Settings["trusted_certificate"], theirs)
+}
+
 func TestAProxyPasswordWithoutAUserGetsAWarning(t *testing.T) {
 	t.Parallel()
 	says(t, offlineWorld(t).warningsWith(flows.Settings{"proxy_password": "s3cret"}), "proxy_password is not used", "USER@")

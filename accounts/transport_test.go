@@ -49,7 +49,7 @@ func TestCertificateFilesOpenAServerThatWantsBoth(t *testing.T) {
 		{"", "both.pem", "", "set ca_file"},
 		{"absent.pem", "both.pem", "", "ca_file cannot be read"},
 		{"key.pem", "both.pem", "", "ca_file has no certificate"},
-		{"ca.pem", "", "", "cannot be reached"},
+		{"ca.pem", "", "", "wants a client certificate"},
 		{"ca.pem", "cert.pem", "", "not a usable pair"},
 		{"ca.pem", "cert.pem", "absent.pem", "client_key_file cannot be read"},
 		{"ca.pem", "cert.pem", "key.pem", ""},

@@ -22,7 +22,7 @@ func (f Field) Accept(text string) (string, *Error) {
 		return f.Clean(text)
 	}
 	switch f.Type {
-	case Document, Template, PrivateKey, File, Command:
+	case Document, Template, PrivateKey, File, Command, Fingerprints:
 	case Password:
 		text = strings.Trim(text, "\r\n")
 	case Text, Secret:

@@ -31,6 +31,8 @@ func (f Field) Clean(text string) (string, *Error) {
 		return "", BadSetting(f.Key, "is not UTF-8 text", "check what was pasted")
 	case f.Type == Password:
 		return text, nil
+	case f.Type == Fingerprints:
+		return f.cleanFingerprints(text)
 	case f.Type.IsList():
 		return f.cleanList(text)
 	}

@@ -48,6 +48,7 @@ const (
 	GiveFilePassphrase Remedy = "give_file_passphrase"
 	GiveEnvironment    Remedy = "give_environment"
 	AllowReplacing     Remedy = "allow_replacing"
+	TrustCertificate   Remedy = "trust_certificate" // the one in Certificate, once the user has agreed
 )
 
 // An Error says what happened and what to do next.
@@ -64,6 +65,8 @@ type Error struct {
 	Field  string `json:"field,omitempty"`  // the setting at fault
 
 	Suggested string `json:"suggested,omitempty"` // see [Error.Suggestions]
+
+	Certificate *Certificate `json:"certificate,omitempty"` // the one that was not trusted
 
 	Refused    Refusal       `json:"refused,omitempty"`
 	Status     int           `json:"status,omitempty"`      // of the reply, if it is why

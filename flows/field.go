@@ -89,6 +89,8 @@ const (
 	Secret     Type = "secret"      // pasted, so trimmed
 	Password   Type = "password"    // typed, so it loses only line ends
 	PrivateKey Type = "private_key" // PEM or JWK, on several lines
+
+	Fingerprints Type = "fingerprints" // a list of certificates' SHA-256 fingerprints
 )
 
 // IsSecret reports whether values of this type belong in the vault.
@@ -96,14 +98,15 @@ func (t Type) IsSecret() bool { return t == Secret || t == Password || t == Priv
 
 // IsList reports whether values of this type have items; see [Settings.List].
 func (t Type) IsList() bool {
-	return t == Words || t == Origins || t == Pages || t == Statuses || t == Params || t == Headers
+	return t == Words || t == Origins || t == Pages || t == Statuses || t == Params || t == Headers || t == Fingerprints
 }
 
 // IsAddress reports whether values of this type name servers that are sent credentials.
 func (t Type) IsAddress() bool { return t == URL || t == BaseURL || t == Origins }
 
-// IsLocal reports whether values of this type make TokenTray read or run something on this computer.
-func (t Type) IsLocal() bool { return t == File || t == Command }
+// IsLocal reports whether values of this type make TokenTray read, run or trust something on this computer.
+// An import needs consent for them.
+func (t Type) IsLocal() bool { return t == File || t == Command || t == Fingerprints }
 
 // A Condition limits a field to accounts where another setting has one of some values.
 // The zero Condition always holds.
@@ -241,6 +244,10 @@ func Fields(own ...[]Field) []Field {
 			{
 				Key: "ca_file", Label: "CA certificate file", Type: File, Advanced: true, Group: NetworkGroup,
 				Help: "Certificates (PEM) to trust besides the system's, for a private authority or an inspecting proxy.",
+			},
+			{
+				Key: "trusted_certificate", Label: "Trusted certificates", Type: Fingerprints, Advanced: true, Group: NetworkGroup,
+				Help: "SHA-256 fingerprints. Exactly these certificates are accepted too, whatever their name, issuer or date.",
 			},
 			{
 				Key: "client_cert_file", Label: "Client certificate file", Type: File, Advanced: true, Group: NetworkGroup,

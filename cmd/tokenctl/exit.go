@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -80,6 +81,9 @@ func wayOut(command, account string, problem *flows.Error) string {
 		return ": set " + exportPassphraseVariable + ", or run this in a terminal"
 	case flows.GiveEnvironment:
 		return ": --environment FILE"
+	case flows.TrustCertificate:
+		trusted := append(slices.Clone(problem.Certificate.Others), problem.Certificate.Fingerprint)
+		return ": tokenctl set " + name + " trusted_certificate=" + strings.ReplaceAll(strings.Join(trusted, ","), ":", "")
 	case flows.AllowReplacing:
 		return ": --replace"
 	}

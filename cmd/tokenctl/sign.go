@@ -103,6 +103,10 @@ func (c *cli) curl() *cobra.Command {
 			return err
 		}
 		c.comment(signed, &flags)
+		if signed.Connection.Trusting {
+			signed.Connection, err = c.m.Connection(c.ctx, name, signed.Request.URL)
+			c.tell(curl.Note(signed.Connection, err))
+		}
 		line, err := curl.Command(signed, shell)
 		if err == nil {
 			_, err = fmt.Println(line)

@@ -106,12 +106,16 @@ func requestOptions(req flows.Request) []option {
 // It does not ask for that of a PKCS#12 file.
 func connectionOptions(tls accounts.TLSFiles, c accounts.Connection) []option {
 	options := append(proxyOptions(c.Proxy), option{"cacert", tls.CA})
+	if c.HTTPSProxy {
+		options = append(options, option{"proxy-cacert", tls.CA})
+	}
 	if c.PKCS12 {
 		options = append(options, option{"cert", escapeColons(cmp.Or(tls.Cert, tls.Key))}, option{"cert-type", "P12"}, option{"pass", c.PKCS12Password})
 	} else {
 		options = append(options, option{"cert", escapeColons(tls.Cert)}, option{"key", tls.Key})
 	}
-	return slices.DeleteFunc(options, func(o option) bool { return o.value == "" })
+	options = slices.DeleteFunc(options, func(o option) bool { return o.value == "" })
+	return slices.Concat(options, keyOptions("", c.ServerKey), keyOptions("proxy-", c.ProxyKey))
 }
 
 func proxyOptions(setting string) []option {

@@ -1,7 +1,6 @@
 package network
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
 	"net"
@@ -39,15 +38,16 @@ func destinationOf(target, proxy *url.URL) destination {
 
 // A dialer opens connections.
 type dialer struct {
-	tls   *tls.Config
-	reuse bool
-	pings http.HTTP2Config
+	settings Settings
+	tls      *tls.Config
+	reuse    bool
+	pings    http.HTTP2Config
 
 	onlyHTTP1 sync.Map // has the destinations that have refused HTTP/2 as its keys
 }
 
-func newDialer(config *tls.Config, reuse bool) *dialer {
-	d := &dialer{tls: config, reuse: reuse}
+func newDialer(s Settings, config *tls.Config, reuse bool) *dialer {
+	d := &dialer{settings: s, tls: config, reuse: reuse}
 	if reuse {
 		d.pings = usualPings
 	}
@@ -58,9 +58,9 @@ func (d *dialer) useHTTP1(to destination) { d.onlyHTTP1.Store(to, true) }
 
 // dial returns a connection that is reserved for one request.
 func (d *dialer) dial(ctx context.Context, to destination) (*connection, error) {
-	opened, err := d.transportTo(to).NewClientConn(ctx, to.scheme, net.JoinHostPort(to.host, to.port))
+	opened, err := d.settings.open(ctx, d.transportTo(to), to)
 	if err != nil {
-		return nil, cmp.Or(context.Cause(ctx), err)
+		return nil, err
 	}
 	_ = opened.Reserve() // it fails only if the connection has closed already, which the request finds out
 	conn := &connection{ClientConn: opened}
@@ -71,22 +71,21 @@ func (d *dialer) dial(ctx context.Context, to destination) (*connection, error) 
 func (d *dialer) transportTo(to destination) *http.Transport {
 	_, refusesHTTP2 := d.onlyHTTP1.Load(to)
 	// HTTP/2 forbids the renegotiation by which some servers ask for a certificate (RFC 9113, section 9.2.1).
-	hasCertificate := len(d.tls.Certificates) > 0 || d.tls.GetClientCertificate != nil
+	hasCertificate := len(d.tls.Certificates) > 0
 	var protocols http.Protocols
 	protocols.SetHTTP1(true)
 	protocols.SetHTTP2(!refusesHTTP2 && !hasCertificate)
 
 	return &http.Transport{
-		Proxy:                  to.proxyURL,
-		OnProxyConnectResponse: refuseFailedTunnel,
-		DialContext:            dialTCP,
-		TLSClientConfig:        d.tls.Clone(),
-		TLSHandshakeTimeout:    connectTimeout,
-		ExpectContinueTimeout:  continueTimeout,
-		Protocols:              &protocols,
-		HTTP2:                  &d.pings,
-		DisableKeepAlives:      !d.reuse,
-		DisableCompression:     d.reuse,
+		Proxy:                 to.proxyURL,
+		DialContext:           dialTCP,
+		TLSClientConfig:       d.tls.Clone(),
+		TLSHandshakeTimeout:   connectTimeout,
+		ExpectContinueTimeout: continueTimeout,
+		Protocols:             &protocols,
+		HTTP2:                 &d.pings,
+		DisableKeepAlives:     !d.reuse,
+		DisableCompression:    d.reuse,
 	}
 }
 

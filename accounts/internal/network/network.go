@@ -16,6 +16,7 @@ type Files struct{ CA, Cert, Key string }
 type Settings struct {
 	Files
 	KeyPassword   string
+	Trusted       string // as [flows.Fingerprints] stores it
 	Proxy         string // as [flows.Proxy] stores it
 	ProxyPassword string
 }
@@ -25,6 +26,7 @@ func SettingsOf(dir string, s flows.Settings) Settings {
 	return Settings{
 		Files:       Files{fullPath(dir, s["ca_file"]), fullPath(dir, s["client_cert_file"]), fullPath(dir, s["client_key_file"])},
 		KeyPassword: s["client_key_password"], Proxy: s["proxy"], ProxyPassword: s["proxy_password"],
+		Trusted: s["trusted_certificate"],
 	}
 }
 

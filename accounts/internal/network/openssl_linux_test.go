@@ -39,6 +39,9 @@ $pfx -passout pass: -out open.pfx
 openssl pkcs12 -export -nokeys -in ana.pem -passout env:PASSWORD -out keyless.pfx
 head -c 900 default.pfx >cut.pfx
 openssl pkey -in ana.key -aes256 -passout env:PASSWORD -out pkcs8.key
+openssl pkcs8 -topk8 -in ana.key -v2 aes256 -v2prf hmacWithSHA512 -passout env:PASSWORD -out sha512.key
+openssl pkey -in ana.key -camellia256 -passout env:PASSWORD -out camellia.key
+printf '\376\355\376\355\0\0\0\2\0\0\0\0' >keystore.jks
 openssl rsa -in ana.key -traditional -des3 -passout env:PASSWORD -out traditional.key
 openssl pkcs12 -in default.pfx -passin env:PASSWORD -passout env:PASSWORD -out converted.pem
 sed 's/$/\r/' chain.pem traditional.key >windows.pem
@@ -65,13 +68,14 @@ func shuffle(t *testing.T, dir string) {
 }
 
 func TestEachFormOfKeyOpensAServerThatKnowsOnlyTheRoot(t *testing.T) {
-	dir, roots := openSSLFiles(t), x509.NewCertPool()
+	dir := openSSLFiles(t)
 	shuffle(t, dir)
-	flowtest.Must(t, addAuthorities(roots, filepath.Join(dir, "root.pem")))
+	roots, err := readAuthorities(filepath.Join(dir, "root.pem"))
+	flowtest.Must(t, err)
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		fmt.Fprint(w, r.TLS.PeerCertificates[0].Subject.CommonName)
 	}))
-	server.TLS = &tls.Config{ClientAuth: tls.RequireAndVerifyClientCert, ClientCAs: roots}
+	server.TLS = &tls.Config{ClientAuth: tls.RequireAndVerifyClientCert, ClientCAs: roots()}
 	ca := startTLS(t, server)
 
 	const missing = "client_key_password is missing"
@@ -85,6 +89,9 @@ func TestEachFormOfKeyOpensAServerThatKnowsOnlyTheRoot(t *testing.T) {
 		{"open.pfx", "", "", "", false},
 		{"chain.pem", "pkcs8.key", keyPassword, "", false},
 		{"chain.pem", "traditional.key", keyPassword, "", false},
+		{"chain.pem", "sha512.key", keyPassword, "", false},
+		{"chain.pem", "camellia.key", keyPassword, "which is not supported", false},
+		{"keystore.jks", "", keyPassword, "keytool -importkeystore", true},
 		{"converted.pem", "", keyPassword, "", false},
 		{"windows.pem", "", keyPassword, "", false},
 		{"chain.pem", "ana.key", "not needed", "", false},

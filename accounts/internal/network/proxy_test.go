@@ -114,7 +114,63 @@ func TestSystemFollowsTheEnvironmentAndNoneDoesNot(t *testing.T) {
 	}
 	for _, address := range outside {
 		flowtest.Want(t, address, get(t, Settings{Files: Files{CA: o.ca}, Proxy: flows.SystemProxy}, address), "proxied")
-		flowtest.Want(t, "route", Settings{Proxy: flows.NoProxy}.routeTo(t.Context(), httptest.NewRequest(http.MethodGet, address, nil).URL), route{})
+		direct, err := Settings{Proxy: flows.NoProxy}.routeTo(t.Context(), httptest.NewRequest(http.MethodGet, address, nil).URL)
+		flowtest.Must(t, err)
+		flowtest.Want(t, "route", direct, route{})
+	}
+}
+
+func TestTheEnvironmentsProxyGetsAWindowsLoginOrIsRefused(t *testing.T) {
+	o := newOffice(t, "Basic Q09SUFxhbmE6MTAwJSM=") // printf 'CORP\\ana:100%%#' | base64
+	t.Setenv("NO_PROXY", "other.example")
+	t.Setenv("HTTPS_PROXY", `http://CORP\ana:100%#@`+o.proxy)
+	s := Settings{Files: Files{CA: o.ca}}
+	flowtest.Want(t, "reply", get(t, s, outside[1]), "proxied")
+
+	t.Setenv("HTTPS_PROXY", "socks4://ana:s3cret@"+o.proxy)
+	_, err := send(t, s, flows.Get(outside[1]))
+	flowtest.WantError(t, err, flows.Invalid, "HTTPS_PROXY does not start with http://", "set proxy")
+	flowtest.WantNoText(t, err.Error(), "s3cret")
+}
+
+// The headers are those of Tinyproxy 1.11.
+func TestTinyproxys401IsAboutTheProxysPassword(t *testing.T) {
+	name := "tinyproxy/1.11.1"
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path != "/api" {
+			w.Header().Set("Server", name)
+		}
+		w.Header().Set("WWW-Authenticate", `Basic realm="Tinyproxy"`)
+		w.WriteHeader(http.StatusUnauthorized)
+	}))
+	defer proxy.Close()
+	s := Settings{Proxy: "http://ana@" + flows.Host(proxy.URL), ProxyPassword: "wrong"}
+	for _, address := range outside {
+		_, err := send(t, s, flows.Get(address))
+		flowtest.WantError(t, err, flows.Failed, "the proxy "+flows.Host(proxy.URL)+" refused the user name or password")
+	}
+	reply, err := send(t, s, flows.Get(outside[0]+"api"))
+	flowtest.Must(t, err)
+	flowtest.Want(t, "the API's own status", reply.Status, http.StatusUnauthorized)
+}
+
+func TestAProxyWithTheWrongSchemeIsNamed(t *testing.T) {
+	plain := newOffice(t, "").proxy
+	secure := flows.Host(serve(t, issue(t, nil, nil), nil).URL)
+	rude := httptest.NewUnstartedServer(nil) // hangs up on what it does not understand, as SOCKS servers do
+	rude.Config.ConnState = func(conn net.Conn, _ http.ConnState) { conn.Close() }
+	rude.Start()
+	defer rude.Close()
+	for proxy, advice := range map[string]string{
+		"https://" + plain:                 "set proxy to http://" + plain,
+		"http://" + secure:                 "must start with https://",
+		rude.URL:                           "must start with https:// or socks5://",
+		"socks5://" + flows.Host(rude.URL): "must start with http:// or https://",
+	} {
+		_, err := send(t, Settings{Proxy: proxy}, flows.Get(outside[1]))
+		_, host, _ := strings.Cut(proxy, "://")
+		flowtest.WantError(t, err, flows.Passing, "the proxy "+host, advice)
+		flowtest.Want(t, "unsent", flows.AsError(err).Unsent, true)
 	}
 }
 

@@ -1,7 +1,6 @@
 package network
 
 import (
-	"crypto/x509"
 	"errors"
 	"os"
 
@@ -15,7 +14,7 @@ type Review struct {
 }
 
 // Review is part of every reading of an account. So it does not load the system's certificates or
-// ask for its proxy, and it tries no password.
+// ask for its proxy, it tries no password, and it parses only files that have changed.
 func (s Settings) Review() Review {
 	r := Review{Faults: s.absent()}
 	note := func(err error) {
@@ -25,15 +24,18 @@ func (s Settings) Review() Review {
 	}
 	if len(r.Faults) == 0 {
 		if s.CA != "" {
-			note(addAuthorities(x509.NewCertPool(), s.CA))
+			_, err := readAuthorities(s.CA)
+			note(err)
 		}
 		if s.hasIdentity() {
 			id, err := s.readIdentity()
-			r.PKCS12 = id.pkcs12 != nil
-			if err == nil && !r.PKCS12 && (s.KeyPassword == "" || !id.hasEncryptedPEM()) {
+			r.PKCS12 = isPKCS12(id.cert)
+			if err == nil && !r.PKCS12 {
 				_, err = id.open("")
 			}
-			note(err)
+			if s.KeyPassword == "" || !errors.Is(err, flows.ErrMissing) {
+				note(err)
+			}
 		}
 	}
 	if s.ProxyPassword != "" && s.Proxy != flows.NoProxy && !s.hasProxyUser() {
@@ -64,10 +66,7 @@ func (s Settings) MissingPasswords() (keys []string) {
 		keys = append(keys, "proxy_password")
 	}
 	if s.KeyPassword == "" && s.hasIdentity() && len(s.absent()) == 0 {
-		id, err := s.readIdentity()
-		if err == nil {
-			_, err = id.open("")
-		}
+		_, err := s.clientCertificate()
 		if errors.Is(err, flows.ErrMissing) {
 			keys = append(keys, "client_key_password")
 		}

@@ -39,22 +39,32 @@ func (s Settings) newTransport(reuse *pool) (*Transport, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Transport{settings: s, dialer: newDialer(config, reuse != nil), pool: reuse}, nil
+	return &Transport{settings: s, dialer: newDialer(s, config, reuse != nil), pool: reuse}, nil
 }
 
 // CloseIdleConnections closes the connections that carry no request.
 func (t *Transport) CloseIdleConnections() { t.pool.closeIdle(func(*connection) bool { return true }) }
 
-// RoundTrip sends req. A proxy's demand for a login is an error, for http as for https.
+// RoundTrip sends req. A proxy's demand for a login is an error, for http as for https. So is a server's page
+// that demands a client certificate.
 func (t *Transport) RoundTrip(req *http.Request) (*http.Response, error) {
-	route := t.settings.routeTo(req.Context(), req.URL)
+	host := req.URL.Host
+	route, err := t.settings.routeTo(req.Context(), req.URL)
+	if err != nil {
+		closeBody(req)
+		return nil, flows.Unreachable(host, err, true)
+	}
 	reply, unsent, err := t.deliver(req, destinationOf(req.URL, route.proxy))
 	if err != nil {
-		return nil, flows.Unreachable(req.URL.Host, route.explain(req.URL.Host, err), unsent)
+		return nil, flows.Unreachable(host, t.settings.lateAlert(host, route.explain(host, err)), unsent)
 	}
-	if reply.StatusCode == http.StatusProxyAuthRequired && route.proxy != nil && req.URL.Scheme == "http" {
+	if err := route.refusal(req, reply); err != nil {
 		reply.Body.Close()
-		return nil, flows.Unreachable(req.URL.Host, loginWanted(route.proxy, reply.Header), true)
+		return nil, flows.Unreachable(host, err, true)
+	}
+	if err := t.settings.refusalPage(req, reply); err != nil {
+		reply.Body.Close()
+		return nil, flows.Unreachable(host, err, false)
 	}
 	return reply, nil
 }
