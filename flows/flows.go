@@ -29,6 +29,8 @@ type Provider struct {
 	Fields  []Field
 	Actions []Action
 
+	Keywords string // other words that people search for it by
+
 	// SafeOverHTTP reports whether an account never sends a secret that could be used again, so
 	// that plain http earns a warning instead of a refusal. Nil means never.
 	SafeOverHTTP func(Settings) bool

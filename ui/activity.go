@@ -10,7 +10,9 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/link"
+	"github.com/tokentray/tokentray/internal/present"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
@@ -53,9 +55,19 @@ func (p *activityPane) show(a accounts.Account) {
 	asked := p.asked
 	ask(p.app, link.Activity, a.Name, func(events []accounts.Event, _ error) { // it fails only as the window closes
 		if asked == p.asked {
-			p.showEvents(events)
+			p.showEvents(labelledEvents(events, a.Provider.Fields))
 		}
 	})
+}
+
+// labelledEvents leaves alone what was sent and received.
+func labelledEvents(events []accounts.Event, fields []flows.Field) []accounts.Event {
+	for i, event := range events {
+		if event.Kind == accounts.Failure || event.Kind == accounts.Notice {
+			events[i].Title = present.Labelled(event.Title, fields)
+		}
+	}
+	return events
 }
 
 func (p *activityPane) showEvents(events []accounts.Event) {

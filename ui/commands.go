@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/link"
 	"github.com/tokentray/tokentray/internal/present"
@@ -58,7 +59,16 @@ func (c *client) resetSecrets(account accounts.Account) {
 	})
 }
 
-func (c *client) edit(account accounts.Account)      { c.openEditor(account, editorFor) }
+// edit keeps the account's problem in sight, if it has one that a setting may cure.
+func (c *client) edit(account accounts.Account) {
+	problem := c.problemOf(account)
+	if problem == nil || problem.Kind == flows.Passing || problem.Refused == flows.RefusedLogin && problem.Field == "" {
+		c.openEditor(account, editorFor)
+		return
+	}
+	c.editFor(account, problem, cure{account: account, problem: problem}.likeliestKey())
+}
+
 func (c *client) duplicate(account accounts.Account) { c.openEditor(account, editorForCopy) }
 
 func (c *client) openEditor(account accounts.Account, newPage func(*window, accounts.Account, accounts.Definition) *editor) {

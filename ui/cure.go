@@ -1,9 +1,11 @@
 package ui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"fyne.io/fyne/v2/theme"
 
@@ -50,10 +52,16 @@ func (c cure) mending() []step {
 	if c.problem.Field != "" { // the cause is known, so what is suggested is no guess
 		return append(suggested, steps...)
 	}
-	if len(steps) == 0 && c.problem.Kind != flows.Invalid && c.problem.Refused == "" {
+	if len(steps) == 0 && c.mayBeSomeSetting() {
 		steps = []step{{string(present.EditSettings), theme.DocumentCreateIcon(), c.editing("")}}
 	}
 	return append(steps, suggested...)
+}
+
+// mayBeSomeSetting is true where the server failed or was not found, and false for such as a full disk.
+func (c cure) mayBeSomeSetting() bool {
+	p := c.problem
+	return p.Refused == "" && (p.Status != 0 || p.Unsent || strings.Contains(p.Next, "check the account's"))
 }
 
 // repeating is the step that changes nothing, if one can help.
@@ -99,6 +107,16 @@ func (c cure) keysAtFault() []string {
 	return keys
 }
 
+// likeliestKey is "" if the problem points at no setting that the form shows.
+func (c cure) likeliestKey() string {
+	for _, key := range c.keysAtFault() {
+		if _, applies := c.field(key); applies {
+			return key
+		}
+	}
+	return ""
+}
+
 // opening has a step for each of the settings that the form shows.
 func (c cure) opening(keys ...string) []step {
 	var steps []step
@@ -142,6 +160,14 @@ func (c cure) trying(changes flows.Settings) action {
 			}
 		})
 	}
+}
+
+// problemOf is what the overview shows of an account, or nil.
+func (c *client) problemOf(a accounts.Account) *flows.Error {
+	if a.Status == accounts.SigningIn || present.AwaitsBlanks(a) {
+		return nil
+	}
+	return cmp.Or(flows.AsError(c.Failures[a.Name]), a.Problem)
 }
 
 // editFor opens the editor at a setting, with the problem that led there beside it.

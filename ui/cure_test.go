@@ -3,6 +3,7 @@ package ui
 import (
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -90,4 +91,24 @@ func TestAnErrorOpensItsFieldAndStaysInSight(t *testing.T) {
 	u.sees("refused the client")
 	u.presses(fyne.KeyReturn)
 	u.awaitStatus("orders", accounts.Ready)
+}
+
+func TestAWaitingLoginShowsItsRedirectURIAndLeadsToIt(t *testing.T) {
+	u := newUser(t)
+	newPickyServer(t).add(u, "orders", flows.Settings{
+		"grant": "", "authorize_url": "http://127.0.0.1:1/authorize", "redirect_uri": "https://app.example.com/back",
+	})
+	u.start(Options{}).taps("Log in")
+	u.sees("If the browser shows an error about the redirect URI")
+	if got := u.copies("Copy redirect URI"); got != "https://app.example.com/back" {
+		t.Errorf("copied %q", got)
+	}
+	u.taps("Edit “Redirect URI”")
+	u.sees("The provider may not know https://app.example.com/back")
+	u.awaitStatus("orders", accounts.SignedOut)
+	u.fills("https://app.example.com/back", "https://app.example.com/registered")
+	u.presses(fyne.KeyReturn)
+	if page := u.loginPage(2); !strings.Contains(page, "registered") {
+		t.Errorf("the second login page is %s", page)
+	}
 }

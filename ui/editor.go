@@ -64,7 +64,9 @@ func editorFor(w *window, account accounts.Account, d accounts.Definition) *edit
 	if account.Status == accounts.Invalid {
 		e.faulty = []string{account.Problem.Field}
 		if len(account.MissingSecrets) > 0 {
-			e.start = e.form.inputs[account.MissingSecrets[0]].control
+			missing := e.form.inputs[account.MissingSecrets[0]]
+			e.form.reveal(missing)
+			e.start = missing.control
 		}
 	}
 	return e
@@ -90,6 +92,7 @@ func newEditor(w *window, d accounts.Definition, fields []flows.Field, head edit
 		usual = e.save
 	}
 	e.form = newForm(w, fields, d.Settings, usual.Primary().OnTapped)
+	e.form.named = slices.Concat(fields, d.Provider.Fields)
 	e.opened, e.start = e.form.values(), e.form.inputs["label"].control
 	if d.Name == "" {
 		e.followLabel()
@@ -98,9 +101,11 @@ func newEditor(w *window, d accounts.Definition, fields []flows.Field, head edit
 	if head.intro != nil {
 		body.Objects = slices.Insert(body.Objects, 1, head.intro)
 	}
-	const side = 42
-	e.box = page(
-		kit.Between(badge(head.badge, side), kit.Inset(0, kit.Tight, heading(head.title, head.subtitle)), nil),
+	const side, searchWidth = 42, 210
+	search := kit.Fixed(searchWidth, kit.Middle(e.form.search.entry))
+	search.Hidden = len(e.form.folds) == 0 // a short form is quicker to read
+	e.box = pageOfWidth(pageWidth+labelWidth+kit.Gap,
+		kit.Between(badge(head.badge, side), kit.Inset(0, kit.Tight, heading(head.title, head.subtitle)), search),
 		body,
 		kit.Row(kit.NewButton("Cancel", nil, e.onCancel), layout.NewSpacer(), e.save, e.login),
 	)
@@ -117,8 +122,8 @@ func (e *editor) explain(problem *flows.Error, key string) {
 	}
 	beside := newNotice(nil)
 	beside.showError(problem, e.provider.Fields)
-	in.box.Objects = slices.Insert(in.box.Objects, 0, fyne.CanvasObject(kit.Inset(kit.Gap, 0, beside.box)))
-	e.form.reveal(key)
+	in.box.Objects = slices.Insert(in.box.Objects, 0, fyne.CanvasObject(beside.box))
+	e.form.reveal(in)
 	e.start, e.explained = in.control, in.box
 }
 
@@ -193,7 +198,7 @@ func (e *editor) onSaved(name string, thenLogin bool, err error) {
 		for _, problem := range problems {
 			e.faulty = append(e.faulty, problem.Field)
 		}
-		e.problem.showError(e.form.mark(err), e.provider.Fields)
+		e.problem.showError(e.form.mark(err), e.form.named)
 		if e.problem.box.Visible() {
 			kit.BringIntoView(e.box, e.problem.box)
 		}

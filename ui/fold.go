@@ -2,6 +2,7 @@ package ui
 
 import (
 	"fmt"
+	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -14,63 +15,63 @@ import (
 
 // A fold is a named group of a form's advanced fields. Fyne's accordion cannot hide a group, or take the keyboard.
 type fold struct {
-	group              flows.Group
-	box, body, content *fyne.Container
-	toggle             *kit.Button
-	count              *kit.Text
+	inputs    []*input
+	isOpen    bool
+	box, body *fyne.Container
+	toggle    *kit.Button
+	count     *kit.Text
 }
 
-// hasSeveralGroups is false where a fold would only cost a click.
-func hasSeveralGroups(fields []flows.Field) bool {
-	groups := map[flows.Group]bool{}
-	for _, field := range fields {
-		if field.Advanced && field.Group != "" {
-			groups[field.Group] = true
-		}
+// foldByGroup leaves loose the inputs without a group, and all of them where one fold would only cost a click.
+func foldByGroup(inputs []*input) (loose []*input, folds []*fold) {
+	groups := map[flows.Group][]*input{}
+	for _, in := range inputs {
+		groups[in.field.Group] = append(groups[in.field.Group], in)
 	}
-	return len(groups) > 1
+	named := slices.DeleteFunc(flows.Groups(), func(group flows.Group) bool { return groups[group] == nil })
+	if len(named) < 2 {
+		return inputs, nil
+	}
+	for _, group := range named {
+		folds = append(folds, newFold(group, groups[group]))
+	}
+	return groups[""], folds
 }
 
-func newFold(group flows.Group) *fold {
-	f := &fold{group: group, content: kit.Column(kit.Roomy), count: kit.NewText("", kit.Small, kit.Muted)}
-	f.body = kit.Inset(kit.Gap+kit.Tight, kit.Roomy, f.content)
-	f.toggle = kit.NewButton(string(group), nil, func() { f.open(!f.body.Visible()) }).Quiet()
+func newFold(group flows.Group, inputs []*input) *fold {
+	f := &fold{inputs: inputs, count: kit.NewText("", kit.Small, kit.Muted)}
+	f.body = kit.Inset(kit.Gap+kit.Tight, kit.Roomy, kit.Column(kit.Roomy, boxesOf(inputs)...))
+	f.toggle = kit.NewButton(string(group), nil, f.onToggle).Quiet()
 	f.toggle.Alignment = widget.ButtonAlignLeading
 	head := container.NewStack(f.toggle, kit.Inset(0, kit.Roomy, kit.Between(nil, container.NewWithoutLayout(), kit.Middle(f.count.Box))))
 	f.box = container.NewStack(kit.NewSurface(kit.ColorCard, kit.CardRadius), kit.Column(0, head, f.body))
-	f.open(false)
 	return f
 }
 
-func (f *fold) open(open bool) {
-	kit.SetVisible(f.body, open)
-	f.toggle.SetIcon(either(open, theme.MenuDropDownIcon(), theme.MenuExpandIcon()))
+func (f *fold) onToggle() {
+	f.isOpen = !f.body.Visible()
+	f.show(false)
+	if surface := fyne.CurrentApp().Driver().CanvasForObject(f.toggle); f.isOpen && surface != nil {
+		kit.BringIntoView(surface.Content(), f.box)
+	}
 }
 
-// show hides a group in which nothing applies, and says how many of its settings differ from their defaults.
-func (f *fold) show(fields []flows.Field, values flows.Settings) {
-	applying, set := 0, 0
-	for _, field := range fields {
-		if field.Advanced && field.Group == f.group && field.When.Holds(values) {
-			applying++
-			if !isDefault(field, values[field.Key]) {
-				set++
-			}
+// show hides a group of which nothing is shown, and says how many of its settings differ from their defaults.
+// A search opens it.
+func (f *fold) show(searching bool) {
+	shown, set := 0, 0
+	for _, in := range f.inputs {
+		if in.box.Visible() {
+			shown++
+		}
+		if in.box.Visible() && !isDefault(in.field, in.value()) {
+			set++
 		}
 	}
-	kit.SetVisible(f.box, applying > 0)
+	kit.SetVisible(f.box, shown > 0)
+	kit.SetVisible(f.body, f.isOpen || searching)
+	if icon := either(f.body.Visible(), theme.MenuDropDownIcon(), theme.MenuExpandIcon()); icon != f.toggle.Icon {
+		f.toggle.SetIcon(icon)
+	}
 	f.count.Set(either(set > 0, fmt.Sprint(set, " set"), ""))
-}
-
-// reveal opens the folds that a field lies in.
-func (f *form) reveal(key string) {
-	for _, field := range f.fields {
-		if field.Key != key || !field.Advanced {
-			continue
-		}
-		f.unfold(true)
-		if fold := f.folds[field.Group]; fold != nil {
-			fold.open(true)
-		}
-	}
 }

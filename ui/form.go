@@ -9,28 +9,38 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
-	"fyne.io/fyne/v2/widget"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/base/textfile"
+	"github.com/tokentray/tokentray/internal/present"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
+
+// labelWidth is that of the column of labels. Beside their controls they make a form short enough to be seen whole.
+const labelWidth = 150
 
 // A form is drawn from field declarations. It knows no provider.
 type form struct {
 	window *window
 	fields []flows.Field
+	named  []flows.Field // the settings that a message may name, which a preset's form does not all have
 	inputs map[string]*input
-	folds  map[flows.Group]*fold
+	search *formSearch
 
-	box, folded *fyne.Container
-	toggle      *kit.Button
+	inSight []*input // the common settings, and the advanced ones that had a value
+	loose   []*input // under More settings, in no fold
+	folds   []*fold
+	isOpen  bool // More settings
+
+	box, top, more, folded *fyne.Container
+	toggle                 *kit.Button
 }
 
 // An input is one field: its label, its control, its help, and what is wrong with it.
 type input struct {
+	field     flows.Field
 	box       *fyne.Container
 	control   fyne.Focusable
 	value     func() string
@@ -41,40 +51,65 @@ type input struct {
 
 // newForm calls submit when Enter is pressed in a field.
 func newForm(w *window, fields []flows.Field, values flows.Settings, submit func()) *form {
-	f := &form{window: w, fields: fields, inputs: map[string]*input{}, folds: map[flows.Group]*fold{}, box: kit.Column(kit.Roomy), folded: kit.Column(kit.Roomy)}
-	grouped := hasSeveralGroups(fields)
+	f := &form{window: w, fields: fields, named: fields, inputs: map[string]*input{}}
+	f.search = newFormSearch(f)
+	var advanced []*input
 	for _, field := range fields {
-		f.inputs[field.Key] = f.newInput(field, values, submit)
-		parent := f.box
-		if field.Advanced && (field.Group == "" || !grouped) {
-			parent = f.folded
-		} else if field.Advanced {
-			if f.folds[field.Group] == nil {
-				f.folds[field.Group] = newFold(field.Group)
-			}
-			parent = f.folds[field.Group].content
+		in := f.newInput(field, values, submit)
+		f.inputs[field.Key] = in
+		if field.Advanced && isDefault(field, values[field.Key]) {
+			advanced = append(advanced, in)
+		} else {
+			f.putInSight(in)
 		}
-		parent.Objects = append(parent.Objects, f.inputs[field.Key].box)
 	}
+	f.loose, f.folds = foldByGroup(advanced)
+
+	f.toggle = kit.NewButton("", nil, f.onToggle).TrailingIcon()
+	f.more = kit.Row(f.toggle)
 	folds := kit.Column(kit.Gap - kit.Tight)
-	for _, group := range flows.Groups() {
-		if f.folds[group] != nil {
-			folds.Objects = append(folds.Objects, f.folds[group].box)
-		}
+	for _, fold := range f.folds {
+		folds.Objects = append(folds.Objects, fold.box)
 	}
-	if slices.ContainsFunc(fields, func(field flows.Field) bool { return field.Advanced }) {
-		f.toggle = kit.NewButton("", nil, func() { f.unfold(!f.folded.Visible()) })
-		f.folded.Objects = append(f.folded.Objects, folds)
-		f.box.Objects = append(f.box.Objects, kit.Row(f.toggle), f.folded)
-		f.unfold(false)
-	}
+	f.folded = kit.Column(kit.Roomy, append(boxesOf(f.loose), folds)...)
+	f.top = kit.Column(kit.Gap+kit.Tight, append(boxesOf(f.inSight), f.search.remark.Box)...)
+	f.box = kit.Column(kit.Gap+kit.Tight, f.top, f.more, f.folded)
 	f.showApplicable()
 	return f
 }
 
+// putInSight keeps the addresses that a login goes to together, so that none is overlooked in a duplicate.
+func (f *form) putInSight(in *input) {
+	isServer := func(in *input) bool { return in.field.Binds && in.field.Type.IsAddress() }
+	at := len(f.inSight)
+	for i, other := range f.inSight {
+		if in.field.Advanced && isServer(in) && isServer(other) {
+			at = i + 1
+		}
+	}
+	f.inSight = slices.Insert(f.inSight, at, in)
+}
+
+// inOrder lists the inputs from the top.
+func (f *form) inOrder() []*input {
+	all := slices.Concat(f.inSight, f.loose)
+	for _, fold := range f.folds {
+		all = append(all, fold.inputs...)
+	}
+	return all
+}
+
+func boxesOf(inputs []*input) []fyne.CanvasObject {
+	boxes := make([]fyne.CanvasObject, len(inputs))
+	for i, in := range inputs {
+		boxes[i] = in.box
+	}
+	return boxes
+}
+
 func (f *form) newInput(field flows.Field, values flows.Settings, submit func()) *input {
-	in := &input{complaint: kit.NewText("", kit.Danger, kit.Wrapped), required: kit.Middle(kit.Label("required", kit.Small, kit.Muted))}
-	title := kit.Row(kit.Label(field.Label, kit.Bold), in.required)
+	in := &input{field: field, complaint: kit.NewText("", kit.Danger, kit.Wrapped), required: kit.Label("required", kit.Small, kit.Muted)}
+	title := kit.Column(0, kit.Label(field.Label, kit.Bold, kit.Wrapped), in.required)
 	var control fyne.CanvasObject
 	switch field.Type {
 	case flows.Choice:
@@ -103,7 +138,9 @@ func (f *form) newInput(field flows.Field, values flows.Settings, submit func())
 		}
 		in.control, in.value, control = e, func() string { return typed(field, e.Text) }, f.withButton(field, e)
 	}
-	in.box = kit.Column(kit.Tight*2, title, control, in.complaint.Box, kit.Label(field.Help, kit.Small, kit.Muted, kit.Wrapped))
+	help := kit.Label(present.Labelled(field.Help, f.fields), kit.Small, kit.Muted, kit.Wrapped)
+	left := kit.Fixed(labelWidth, kit.Column(0, kit.Inset(kit.Gap, 0, title)))
+	in.box = kit.Column(kit.Gap, kit.Between(left, kit.Column(kit.Tight, control, in.complaint.Box, help), nil))
 	return in
 }
 
@@ -177,29 +214,48 @@ func (f *form) withButton(field flows.Field, e *kit.Entry) fyne.CanvasObject {
 	return e
 }
 
-func (f *form) unfold(open bool) {
-	kit.SetVisible(f.folded, open)
-	if open {
-		f.toggle.Set("Fewer settings", theme.MenuDropUpIcon())
-	} else {
-		f.toggle.Set("More settings", theme.MenuDropDownIcon())
+// onToggle scrolls to what it opens, which would else lie below the window's edge.
+func (f *form) onToggle() {
+	f.isOpen = !f.isOpen
+	f.showApplicable()
+	if f.isOpen {
+		kit.BringIntoView(f.window.stage, f.folded)
 	}
-	f.toggle.IconPlacement = widget.ButtonIconTrailingText
 }
 
+// reveal opens the folds that an input lies in.
+func (f *form) reveal(in *input) {
+	f.isOpen = f.isOpen || !slices.Contains(f.inSight, in)
+	for _, fold := range f.folds {
+		fold.isOpen = fold.isOpen || slices.Contains(fold.inputs, in)
+	}
+	f.showApplicable()
+}
+
+// showApplicable shows the settings that apply with what is chosen, and that match the search.
 func (f *form) showApplicable() {
 	values, changed := f.values(), false
-	for _, field := range f.fields {
-		in, applies, needed := f.inputs[field.Key], field.When.Holds(values), field.Needed(values)
-		changed = changed || in.box.Visible() != applies || in.required.Visible() != needed
-		kit.SetVisible(in.box, applies)
+	for _, in := range f.inputs {
+		shown := in.field.When.Holds(values) && f.search.allows(in.field.Key)
+		needed := in.field.Needed(values)
+		changed = changed || in.box.Visible() != shown || in.required.Visible() != needed
+		kit.SetVisible(in.box, shown)
 		kit.SetVisible(in.required, needed)
 		if in.follow != nil {
 			in.follow(values)
 		}
 	}
+	searching := f.search.isOn()
 	for _, fold := range f.folds {
-		fold.show(f.fields, values)
+		fold.show(searching)
+	}
+	f.search.explain(values)
+	kit.SetVisible(f.more, !searching && len(f.inSight) < len(f.inputs))
+	kit.SetVisible(f.folded, searching || f.isOpen)
+	if f.isOpen {
+		f.toggle.Set("Fewer settings", theme.MenuDropUpIcon())
+	} else {
+		f.toggle.Set("More settings", theme.MenuDropDownIcon())
 	}
 	if changed {
 		f.box.Refresh()
@@ -222,23 +278,18 @@ func (f *form) mark(err error) (other *flows.Error) {
 	if !ok && err != nil {
 		problems = flows.Problems{flows.AsError(err)}
 	}
+	f.search.entry.SetText("")
 	var first *input
-	for _, field := range f.fields {
-		in := f.inputs[field.Key]
-		i := slices.IndexFunc(problems, func(p *flows.Error) bool { return p.Field == field.Key })
+	for _, in := range f.inOrder() {
+		i := slices.IndexFunc(problems, func(p *flows.Error) bool { return p.Field == in.field.Key })
 		in.complaint.Set("")
 		if i < 0 || !in.box.Visible() {
 			continue
 		}
-		in.complaint.Set(complaint(problems[i], f.fields))
+		in.complaint.Set(complaint(problems[i], f.named))
 		problems = slices.Delete(slices.Clone(problems), i, i+1)
 		first = cmp.Or(first, in)
-		if field.Advanced {
-			f.unfold(true)
-		}
-		if fold := f.folds[field.Group]; fold != nil && field.Advanced {
-			fold.open(true)
-		}
+		f.reveal(in)
 	}
 	if first != nil {
 		f.window.focusOn(first.control)
@@ -252,9 +303,8 @@ func (f *form) mark(err error) (other *flows.Error) {
 
 // complaint leaves off advice to enter a value, which beside an empty field goes without saying.
 func complaint(problem *flows.Error, fields []flows.Field) string {
-	what := plain.Sentence(labelled(problem.What(), fields))
 	if errors.Is(problem, flows.ErrMissing) {
-		return what
+		return plain.Sentence(present.Relabelled(problem, fields).What())
 	}
-	return what + " " + plain.Sentence(problem.Next)
+	return present.Sentences(problem, fields...)
 }

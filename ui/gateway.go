@@ -72,7 +72,7 @@ func (g *gatewayCard) onSwitch(on bool) {
 	g.window.write(change(g.window.app, link.Set, set), func(err error) {
 		g.saving--
 		if g.show(g.account); err != nil && !errors.Is(err, context.Canceled) {
-			g.window.tell("The setting cannot be stored", present.Sentences(err))
+			g.window.tell("The setting cannot be stored", present.Sentences(err, g.account.Provider.Fields...))
 		}
 	})
 }

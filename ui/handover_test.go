@@ -46,7 +46,7 @@ func TestAPlainExportHasNoSecretsAndItsImportMarksThem(t *testing.T) {
 
 	u := newUser(t).start(Options{})
 	u.drops(path)
-	u.sees("TokenTray export: 1 new", "Talks to "+sample["base_url"], "Still needs client_secret, password")
+	u.sees("TokenTray export: 1 new", "Talks to "+sample["base_url"], "Still needs “Secret”, “Password”")
 	u.taps("Import 1 account")
 	u.taps("Later")
 	u.sees("Secrets missing")
@@ -93,7 +93,7 @@ browser = "calc.exe"
 	u.shortcut(ctrl, fyne.KeyO)
 	u.types(path)
 	u.presses(fyne.KeyReturn)
-	u.sees("1 new, 1 changed", "browser = calc.exe", "secrets and login stored for it are forgotten")
+	u.sees("1 new, 1 changed", "“Browser command” = calc.exe", "secrets and login stored for it are forgotten")
 	u.taps("Import 1 account")
 	u.sees("Imported 1 account.")
 	u.taps("Later")
@@ -134,7 +134,7 @@ func TestACurlCommandIsPastedFilledInAndLogsIn(t *testing.T) {
 	sample := u.box.Account("oauth2-client")
 	u.shortcut(ctrlShift, fyne.KeyN)
 	u.types(`curl $HOST/token -d grant_type=client_credentials -d client_id=$ID -d 'client_secret=<secret>'`)
-	u.sees("Still needs ID, client_secret, HOST")
+	u.sees("Still needs ID, “Client secret”, HOST")
 	u.taps("Import 1 account")
 	u.fills("HOST", "http://example.com")
 	u.taps("Save")
@@ -188,7 +188,7 @@ func TestABrunoFolderIsDropped(t *testing.T) {
 func TestVariablesMarkedSecretAreTakenWithConsent(t *testing.T) {
 	u := newUser(t).start(Options{})
 	u.drops("../accounts/handover/testdata/client-id-empty.json")
-	u.sees("Still needs client_id, client_secret")
+	u.sees("Still needs “Client ID”, “Client secret”")
 	u.window().showing.(*importer).environment.SetText("../accounts/handover/testdata/secret-typed.env.json")
 	u.drops("../accounts/handover/testdata/client-id-empty.json")
 	u.ticks("Take their values from the file")
@@ -206,7 +206,7 @@ func TestThePreviewShowsEverythingHoweverLong(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "long.toml")
 	u.must(os.WriteFile(path, fmt.Appendf(nil, "provider = 'sensaru'\nclient_id = 'a'\nbrowser = 'calc.exe'\nauth_servers = %q\n", strings.Join(servers, ",")), 0o600))
 	u.drops(path)
-	u.sees("server-399.padding", "browser = calc.exe")
+	u.sees("server-399.padding", "“Browser command” = calc.exe")
 }
 
 func TestAnExportGoesToAPastedPathAndMakesNoFolder(t *testing.T) {

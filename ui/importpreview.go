@@ -10,6 +10,8 @@ import (
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/accounts/handover"
+	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/catalog"
 	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/exchange"
 	"github.com/tokentray/tokentray/internal/present"
@@ -42,7 +44,13 @@ func (v *importPreview) show(plan exchange.Plan) {
 	v.plan, v.ticks, v.cards.Objects = plan, map[*exchange.Item]*kit.Check{}, nil
 	v.summary.Set(either(plan.Format == "", "", plan.Summary()))
 	v.layOut(mostTellingFirst(plan.Items))
-	kit.Fill(v.notes, slices.Concat(noteList("Changed on the way", plan.Changed), noteList("Skipped", plan.Skipped))...)
+	var fields []flows.Field // a note does not say which account it is about
+	for _, provider := range catalog.All() {
+		if slices.ContainsFunc(plan.Items, func(item *exchange.Item) bool { return item.Provider.Name == provider.Name }) {
+			fields = append(fields, provider.Fields...)
+		}
+	}
+	kit.Fill(v.notes, slices.Concat(noteList("Changed on the way", plan.Changed, fields), noteList("Skipped", plan.Skipped, fields))...)
 	v.captionAll()
 }
 
@@ -93,7 +101,7 @@ func (v *importPreview) layOut(items []*exchange.Item) {
 func (v *importPreview) card(item *exchange.Item) fyne.CanvasObject {
 	const side = 32
 	about := kit.Column(kit.Tight, kit.NewLine(cmp.Or(item.Label, item.Name), kit.Bold), kit.NewLine(item.Name+" · "+item.Provider.Title, kit.Small, kit.Muted))
-	for _, line := range present.Preview(item.Preview) {
+	for _, line := range present.LabelledPreview(item.Preview) {
 		// In pieces, since a label cuts a long text short, and this is what the user consents to.
 		for piece := range slices.Chunk([]rune(strings.ToUpper(line[:1])+plain.Line(line[1:])), kit.LongestText) {
 			about.Objects = append(about.Objects, kit.Label(string(piece), kit.Small, kit.Wrapped))
@@ -112,13 +120,14 @@ func (v *importPreview) card(item *exchange.Item) fyne.CanvasObject {
 	return kit.Tinted(kit.NewSurface(wash, kit.CardRadius), kit.Between(kit.AtTop(badge(item.Provider.Name, side)), kit.Inset(0, kit.Tight, about), kit.AtTop(choice)))
 }
 
-func noteList(title string, notes []handover.Skip) []fyne.CanvasObject {
+func noteList(title string, notes []handover.Skip, fields []flows.Field) []fyne.CanvasObject {
 	if len(notes) == 0 {
 		return nil
 	}
 	list := kit.Column(kit.Gap, kit.Label(title, kit.Bold))
 	for _, note := range notes {
-		list.Add(kit.Column(0, kit.Label(note.What, kit.Small, kit.Muted, kit.Wrapped), kit.Label(plain.Sentence(note.Why), kit.Wrapped)))
+		why := plain.Sentence(present.Labelled(note.Why, fields))
+		list.Add(kit.Column(0, kit.Label(note.What, kit.Small, kit.Muted, kit.Wrapped), kit.Label(why, kit.Wrapped)))
 	}
 	return []fyne.CanvasObject{list}
 }

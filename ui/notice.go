@@ -88,13 +88,3 @@ func (n *notice) unfold(open bool) {
 		n.detail.Set("")
 	}
 }
-
-// labelled swaps the key that a message starts with for the label that the editor shows.
-func labelled(message string, fields []flows.Field) string {
-	for _, f := range fields {
-		if rest, ok := strings.CutPrefix(message, f.Key+" "); ok {
-			return f.Label + " " + rest
-		}
-	}
-	return message
-}

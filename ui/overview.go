@@ -1,7 +1,6 @@
 package ui
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -75,11 +74,7 @@ func (o *overview) show(a accounts.Account) {
 		o.second.Set(either(a.Traits.InQuery, "Copy token", "Copy header"), nil)
 	}
 
-	problem := cmp.Or(flows.AsError(o.app.Failures[a.Name]), a.Problem)
-	if a.Status == accounts.SigningIn || present.AwaitsBlanks(a) {
-		problem = nil
-	}
-	o.problem.showProblem(a, problem, next.caption)
+	o.problem.showProblem(a, o.app.problemOf(a), next.caption)
 	o.warning.showWarnings(a)
 
 	if pairs := factsOf(a, o.app.now()); !slices.Equal(pairs, o.shownFacts) {

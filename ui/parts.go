@@ -24,8 +24,12 @@ const pageWidth = 660
 
 // page lays out a screen with a heading, a body that scrolls, and buttons that stay in sight.
 func page(heading, body, buttons fyne.CanvasObject) fyne.CanvasObject {
+	return pageOfWidth(pageWidth, heading, body, buttons)
+}
+
+func pageOfWidth(width float32, heading, body, buttons fyne.CanvasObject) fyne.CanvasObject {
 	within := func(vertical float32, object fyne.CanvasObject) fyne.CanvasObject {
-		return kit.Centred(pageWidth, kit.Inset(vertical, kit.Margin, object))
+		return kit.Centred(width, kit.Inset(vertical, kit.Margin, object))
 	}
 	return kit.Framed(
 		kit.Column(0, within(kit.Roomy, heading), widget.NewSeparator()),

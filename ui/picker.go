@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"maps"
+	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -9,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/catalog"
 	"github.com/tokentray/tokentray/internal/core/preset"
 	"github.com/tokentray/tokentray/ui/internal/kit"
@@ -26,12 +29,14 @@ type picker struct {
 	nothing       *kit.Text
 }
 
+const searchTiers = 3
+
 // An offer is a provider or a preset in the picker.
 type offer struct {
-	title, about string // for the search
-	isPreset     bool
-	box          fyne.CanvasObject
-	button       *kit.Button
+	texts    [searchTiers]string // what is searched: the names; then also what it is for; then also its settings
+	isPreset bool
+	box      fyne.CanvasObject
+	button   *kit.Button
 }
 
 func newPicker(w *window) *picker {
@@ -41,11 +46,12 @@ func newPicker(w *window) *picker {
 		nothing:       kit.NewText("", kit.Muted, kit.Wrapped),
 	}
 	for _, provider := range catalog.All() {
-		p.add(provider.Name, provider.Title, provider.Summary, false, func() *editor { return editorForNew(w, provider) })
+		p.add(provider, false, func() *editor { return editorForNew(w, provider) })
 	}
 	p.list.Add(p.presetHeading)
 	for _, service := range preset.All() {
-		p.add(service.Name, service.Title, service.Summary, true, func() *editor { return editorForPreset(w, service) })
+		described := flows.Provider{Name: service.Name, Title: service.Title, Summary: service.Summary, Keywords: service.Keywords}
+		p.add(described, true, func() *editor { return editorForPreset(w, service) })
 	}
 	p.list.Add(p.nothing.Box)
 	p.search.Icon, p.search.OnChanged, p.search.OnKey = theme.SearchIcon(), p.onSearch, p.onSearchKey
@@ -57,29 +63,47 @@ func newPicker(w *window) *picker {
 	return p
 }
 
-func (p *picker) add(name, title, summary string, isPreset bool, newPage func() *editor) {
+func (p *picker) add(provider flows.Provider, isPreset bool, newPage func() *editor) {
 	const side = 32
-	o := offer{title: accounts.Fold(title + "\n" + name), about: accounts.Fold(summary), isPreset: isPreset}
+	o := offer{texts: searchTexts(provider), isPreset: isPreset}
 	o.button = kit.NewButton("", nil, func() {
 		e := newPage()
 		e.closes = p
 		p.window.open(e)
 	}).Quiet()
 	o.button.OnKey = p.onArrow
-	about := kit.Column(0, kit.Label(title, kit.Bold), kit.Label(summary, kit.Muted, kit.Wrapped))
-	face := kit.Between(badge(name, side), kit.Inset(0, kit.Tight*2, about), kit.NewSymbol(theme.NewDisabledResource(theme.NavigateNextIcon())))
+	about := kit.Column(0, kit.Label(provider.Title, kit.Bold), kit.Label(provider.Summary, kit.Muted, kit.Wrapped))
+	arrow := kit.NewSymbol(theme.NewDisabledResource(theme.NavigateNextIcon()))
+	face := kit.Between(badge(provider.Name, side), kit.Inset(0, kit.Tight*2, about), arrow)
 	o.box = container.NewStack(kit.NewSurface(kit.ColorCard, kit.CardRadius), o.button, kit.Inset(kit.Gap-kit.Tight, kit.Roomy, face))
 	p.offers, p.list.Objects = append(p.offers, o), append(p.list.Objects, o.box)
+}
+
+func searchTexts(provider flows.Provider) [searchTiers]string {
+	names := provider.Title + "\n" + provider.Name
+	purpose := names + "\n" + provider.Summary + "\n" + provider.Keywords
+	settings := []string{purpose}
+	for _, f := range provider.Fields {
+		settings = append(settings, namesOf(f), f.Help)
+	}
+	return [...]string{accounts.Fold(names), accounts.Fold(purpose), accounts.Fold(strings.Join(settings, "\n"))}
+}
+
+// namesOf has the key too, for those who come from tokenctl or the manual.
+func namesOf(f flows.Field) string {
+	return strings.Join(append(slices.Collect(maps.Values(f.Titles)), f.Label, f.Key, string(f.Group)), "\n")
 }
 
 func (p *picker) view() fyne.CanvasObject { return p.box }
 func (p *picker) focus() fyne.Focusable   { return p.search }
 
-// onSearch looks in the summaries only if no title matches, so that Enter takes what was named.
+// onSearch looks further only while nothing matches, so that Enter takes what was named.
 func (p *picker) onSearch(text string) {
-	words := strings.Fields(accounts.Fold(text))
-	found := p.showMatches(func(o offer) bool { return hasAll(o.title, words) }) ||
-		p.showMatches(func(o offer) bool { return hasAll(o.title+"\n"+o.about, words) })
+	words := strings.Fields(accounts.Fold(strings.ReplaceAll(text, "-", " ")))
+	found := false
+	for tier := 0; tier < searchTiers && !found; tier++ {
+		found = p.showMatches(func(o offer) bool { return hasAll(o.texts[tier], words) })
+	}
 	p.nothing.Set(either(found, "", "Nothing matches. Most other services work with OAuth 2, their own login call, or an API key."))
 	p.box.Refresh()
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/core/preset"
+	"github.com/tokentray/tokentray/internal/present"
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
 
@@ -36,7 +37,7 @@ func editorForPreset(w *window, service preset.Preset) *editor {
 }
 
 func setupCard(w *window, service preset.Preset) fyne.CanvasObject {
-	content := kit.Column(kit.Gap, kit.Label(service.Setup, kit.Wrapped))
+	content := kit.Column(kit.Gap, kit.Label(present.Labelled(service.Setup, service.Provider.Fields), kit.Wrapped))
 	if uri := service.RedirectURI(); uri != "" {
 		copyIt := kit.NewButton("Copy", theme.ContentCopyIcon(), func() { w.app.copyPlain(uri, "Copied the redirect URI.") })
 		content.Add(kit.Between(kit.Middle(kit.Label("Redirect URI", kit.Muted)), kit.Middle(kit.Label(uri, kit.Code)), copyIt))

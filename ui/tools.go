@@ -32,12 +32,12 @@ type toolsPane struct {
 	actions                    *kit.Choice
 	form                       *form
 	run                        *kit.Button
-	problem                    *notice
+	problem                    *accountNotice
 }
 
 func newToolsPane(w *window) *toolsPane {
 	p := &toolsPane{
-		window: w, inputs: kit.Column(0), problem: newNotice(nil),
+		window: w, inputs: kit.Column(0), problem: newAccountNotice(w.app, nil),
 		address: kit.NewText("", kit.Small, kit.Muted, kit.Wrapped, kit.Selectable), help: kit.NewText("", kit.Muted, kit.Wrapped),
 		result: kit.NewText("", kit.Code), explanation: kit.NewText("", kit.Code, kit.Muted),
 	}
@@ -84,7 +84,7 @@ func (p *toolsPane) show(a accounts.Account) {
 func (p *toolsPane) onReceiver(on bool) {
 	a, settings := p.window.app, flows.Settings{"receiver": strconv.FormatBool(on)}
 	a.do(change(a, link.Set, link.For[flows.Settings]{Account: p.account.Name, Value: settings}), func(err error) {
-		p.problem.showError(flows.AsError(err), p.account.Provider.Fields)
+		p.problem.showProblem(p.account, flows.AsError(err))
 	})
 }
 
@@ -95,7 +95,7 @@ func (p *toolsPane) onAction(string) {
 	kit.Fill(p.inputs, p.form.box)
 	p.run.As(either(p.action.Confirm == "", widget.HighImportance, widget.DangerImportance))
 	p.run.SetText(p.action.Title)
-	p.problem.showError(nil, nil)
+	p.problem.showProblem(p.account, nil)
 	p.outcome.Hide()
 }
 
@@ -116,7 +116,7 @@ func (p *toolsPane) act(name string, action flows.Action, form *form) {
 		if form != p.form || errors.Is(err, context.Canceled) {
 			return
 		}
-		p.problem.showError(form.mark(err), nil)
+		p.problem.showProblem(p.account, form.mark(err))
 		p.result.Set(outcome.Text)
 		p.explanation.Set(outcome.Explanation)
 		kit.SetVisible(p.outcome, err == nil)

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"net/url"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -15,6 +16,10 @@ import (
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
 
+// A provider does not send the browser to an address that it does not know, so only the user sees that error.
+const unregisteredAdvice = "If the browser shows an error about the redirect URI, register this one with the provider " +
+	"and choose Open again. Or change it to one that is registered."
+
 // waiting is the part of the overview that is shown while a login is under way.
 type waiting struct {
 	app     *client
@@ -28,6 +33,8 @@ type waiting struct {
 	again, link        *kit.Button
 	codeRow, pasting   *fyne.Container
 	pasted             *kit.Entry
+	redirect           *kit.Text
+	registering        *fyne.Container
 }
 
 func newWaiting(w *window) *waiting {
@@ -43,7 +50,14 @@ func newWaiting(w *window) *waiting {
 	v.pasted.OnSubmitted = func(string) { v.onContinue() }
 	v.pasting = kit.Column(kit.Gap, widget.NewSeparator(), v.hint.Box, kit.Between(nil, v.pasted, kit.NewButton("Continue", nil, v.onContinue)), v.refuse.Box)
 	cancel := kit.NewButton("Cancel", nil, func() { a.send(link.CancelLogin, v.account.Name) })
-	v.box = kit.Column(kit.Gap+kit.Tight, v.progress.Box, v.step.Box, v.codeRow, kit.Row(v.again, v.link, cancel), v.pasting)
+	v.redirect = kit.NewText("", kit.Code)
+	v.registering = kit.Column(kit.Gap, widget.NewSeparator(), kit.Label(unregisteredAdvice, kit.Small, kit.Muted, kit.Wrapped), v.redirect.Box,
+		kit.Flow(
+			kit.NewButton("Copy redirect URI", theme.ContentCopyIcon(), func() { a.copyPlain(redirectOf(v.account), "Copied the redirect URI.") }),
+			kit.NewButton("Edit “Redirect URI”", theme.DocumentCreateIcon(), v.onEditRedirect),
+		))
+	buttons := kit.Row(v.again, v.link, cancel)
+	v.box = kit.Column(kit.Gap+kit.Tight, v.progress.Box, v.step.Box, v.codeRow, buttons, v.pasting, v.registering)
 	v.box.Hide()
 	return v
 }
@@ -67,7 +81,7 @@ func (v *waiting) show(a accounts.Account) {
 		told = present.InstructionsFor(prompt)
 		step = "Waiting for you in the browser. " + told.InBrowser
 	}
-	v.step.Set(step)
+	v.step.Set(present.Labelled(step, a.Provider.Fields))
 	v.hint.Set(told.Here)
 	if v.pasted.PlaceHolder != told.Field {
 		v.pasted.SetPlaceHolder(told.Field)
@@ -77,9 +91,29 @@ func (v *waiting) show(a accounts.Account) {
 	kit.SetVisible(v.again, a.Prompt != nil)
 	kit.SetVisible(v.link, a.Prompt != nil)
 	kit.SetVisible(v.pasting, told.Here != "")
+	v.redirect.Set(redirectOf(a))
+	kit.SetVisible(v.registering, v.redirect.Box.Visible())
 
 	// The bar shows the step that the login is at. One that moved would redraw the window for minutes.
 	v.progress.Set(either[float32](a.Prompt == nil, 1.0/3, 2.0/3), theme.ColorNamePrimary)
+}
+
+// redirectOf is where the waiting login has told the provider to send the browser, or "" if nowhere.
+func redirectOf(a accounts.Account) string {
+	if a.Prompt == nil || a.Prompt.Return != flows.ByRedirect && a.Prompt.Return != flows.ByAddress {
+		return ""
+	}
+	if page, err := url.Parse(a.Prompt.URL); err == nil && page.Query().Has("redirect_uri") { // it has the port that 0 stands for
+		return page.Query().Get("redirect_uri")
+	}
+	return a.Provider.Effective(a.Settings)["redirect_uri"]
+}
+
+func (v *waiting) onEditRedirect() {
+	v.app.send(link.CancelLogin, v.account.Name)
+	advice := flows.LoginNeeded.New("the provider may not know "+redirectOf(v.account),
+		"enter a redirect URI exactly as it is registered there; localhost and 127.0.0.1 are not the same")
+	v.app.editFor(v.account, advice, "redirect_uri")
 }
 
 func (v *waiting) onContinue() {
@@ -88,7 +122,7 @@ func (v *waiting) onContinue() {
 	}
 	v.app.do(change(v.app, link.Paste, link.For[string]{Account: v.account.Name, Value: v.pasted.Text}), func(err error) {
 		if err != nil {
-			v.refuse.Set(present.Sentences(err))
+			v.refuse.Set(present.Sentences(err, v.account.Provider.Fields...))
 		}
 	})
 }

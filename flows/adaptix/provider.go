@@ -37,7 +37,7 @@ func Provider() flows.Provider {
 				Key: "signing", Label: "Signing", Type: flows.Choice, Advanced: true, Group: flows.SigningGroup, When: flows.When("method", oauth1Method),
 				Choices: []string{autoSigning, documentedSigning, mautic3Signing},
 				Titles:  map[string]string{autoSigning: "Automatic", documentedSigning: "As documented", mautic3Signing: "As Mautic 2.14.2 to 3.x"},
-				Help:    "Mautic 2.14.2 to 3.x sign differently from the documentation. auto finds out at login.",
+				Help:    "Mautic 2.14.2 to 3.x sign differently from the documentation. By default the login finds out.",
 			},
 		}, flows.BrowserFields(flows.When("method", oauth1Method, codeMethod))),
 	}

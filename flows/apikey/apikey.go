@@ -16,7 +16,8 @@ func Provider() flows.Provider {
 	placement[0].Advanced, placement[0].Group = false, "" // keys go in a header of their own as often as not
 	return flows.Provider{
 		Name: "apikey", Title: "API key or fixed token", Summary: "A key or personal access token that you already have.",
-		New: open,
+		Keywords: "bearer pat static",
+		New:      open,
 		Fields: flows.Fields([]flows.Field{
 			{Key: "token", Label: "Key or token", Type: flows.Secret, Required: true, Help: "As it was issued, without a prefix such as Bearer."},
 			{Key: "expires", Label: "Expires", Type: flows.Date, Help: "Its last day, such as 2030-12-31. You are warned a week ahead."},

@@ -12,6 +12,7 @@ import (
 func Provider() flows.Provider {
 	return flows.Provider{
 		Name: "oauth1", Title: "OAuth 1.0a", Summary: "Any standard server: three-legged, two-legged or an issued token.",
+		Keywords:     "twitter trello jira",
 		SafeOverHTTP: func(s flows.Settings) bool { return strings.HasPrefix(s["signature_method"], "HMAC-") },
 		New:          open,
 		Fields: flows.Fields([]flows.Field{

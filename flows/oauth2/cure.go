@@ -80,6 +80,8 @@ func (r refused) certainCure() cure {
 		return cure{"pkce", "S256", "set pkce=S256, then log in again"}
 	case aboutPKCE && r.grant == deviceGrant && !r.discovers():
 		return cure{"issuer", "", "set issuer, since a device login has PKCE only where discovery lists it"}
+	case r.mentions("redirect_uri", "redirect uri") && r.grant == codeGrant:
+		return cure{"redirect_uri", "", "register " + s["redirect_uri"] + " with the provider, or set redirect_uri to one that is registered"}
 	case r.mentions("pushed authorization", "request_uri") && r.grant == codeGrant && !s.On("par"):
 		return cure{"par", "true", "set par=true, then log in again"}
 	case r.mentions("x5t", "thumbprint", "aadsts5002723") && s["private_key"] != "":

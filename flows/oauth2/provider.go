@@ -31,7 +31,8 @@ func Provider() flows.Provider {
 	browser[0].When = withCode // a device login has a browser but no redirect
 	return flows.Provider{
 		Name: "oauth2", Title: "OAuth 2 and OpenID Connect", Summary: "Any standard server: browser, client, password, device or key login.",
-		New: open,
+		Keywords: "oidc sso single sign-on 2.0 2.1 identity provider idp adfs ping authentik zitadel",
+		New:      open,
 		Fields: flows.Fields(
 			basicFields(), browser[:1], addressFields(), clientFields(), loginFields(), browser[1:], requestFields(), replyFields(), bearer.PlacementFields(),
 		),
@@ -85,7 +86,7 @@ func addressFields() []flows.Field {
 		{Key: "authorize_url", Label: "Authorization URL", Type: flows.URL, Binds: true, When: withCode, Help: "The login page."},
 		{Key: "token_url", Label: "Token URL", Type: flows.URL, Binds: true, Help: "Where tokens are issued and refreshed."},
 		{Key: "device_url", Label: "Device authorization URL", Type: flows.URL, Binds: true, When: flows.When("grant", deviceGrant), Help: "Where a device login begins."},
-		{Key: "par_url", Label: "Pushed authorization URL", Type: flows.URL, Binds: true, When: withCode, Help: "Where the login request is pushed to. Setting it turns par on."},
+		{Key: "par_url", Label: "Pushed authorization URL", Type: flows.URL, Binds: true, When: withCode, Help: "Where the login request is pushed to. Setting it turns PAR on."},
 		{Key: "revoke_url", Label: "Revocation URL", Type: flows.URL, Help: "Called at logout to revoke the tokens."},
 		{Key: "introspect_url", Label: "Introspection URL", Type: flows.URL, Help: "Asked when the login is checked."},
 	}...)
@@ -100,7 +101,7 @@ func clientFields() []flows.Field {
 				string(autoAuth): "Automatic", string(Basic): "Basic header", string(BasicRaw): "Basic header, not form-encoded",
 				string(Post): "Secret in the body", string(None): "None (public client)", string(PrivateKeyJWT): "JWT signed with a private key",
 			},
-			Help: "How the client proves itself. auto is basic, or post where discovery lists only that. basic_raw is for servers that do not decode the ID and secret.",
+			Help: "How the client proves itself. The default is a Basic header, or the body where discovery lists only that.",
 		},
 		{Key: "private_key_password", Label: "Private key password", Type: flows.Password, When: withKey, Help: "For a key that is encrypted."},
 		{Key: "key_id", Label: "Key ID", Type: flows.Text, When: withKey, Help: "Sent as kid, for a server that wants one with a PEM key."},
@@ -140,7 +141,7 @@ func requestFields() []flows.Field {
 	return flows.Folded(flows.RequestGroup, []flows.Field{
 		{
 			Key: "token_params", Label: "Extra token parameters", Type: flows.Params,
-			Help: "Added to every token request, as name=value, such as audience=orders. With client_credentials, grant_type replaces that name.",
+			Help: "Added to every token request, as name=value, such as audience=orders. With client credentials, grant_type replaces that name.",
 		},
 		{
 			Key: "token_headers", Label: "Extra token headers", Type: flows.Headers, Marks: []string{"{client_id}", secretMark},

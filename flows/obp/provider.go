@@ -37,7 +37,7 @@ func Provider() flows.Provider {
 			{
 				Key: "method", Label: "Login method", Type: flows.Choice, Choices: []string{oauth1Method, directMethod}, Binds: true,
 				Titles: map[string]string{oauth1Method: "In the browser (OAuth 1.0a)", directMethod: "With a password (DirectLogin)"},
-				Help:   "Servers from February 2026 on have directlogin only.",
+				Help:   "Servers from February 2026 on have DirectLogin only.",
 			},
 			{Key: "client_id", Label: "Consumer key", Type: flows.Text, Required: true, Binds: true, Help: "Shown when the application was registered."},
 			{Key: "client_secret", Label: "Consumer secret", Type: flows.Secret, Required: true, When: withOAuth, Help: "Shown with the consumer key."},

@@ -19,7 +19,8 @@ func Provider() flows.Provider {
 	marks := []string{"{username}", "{password}", "{client_id}", "{client_secret}", "{basic}"}
 	return flows.Provider{
 		Name: "session", Title: "API with its own login", Summary: "Sends a password or key to a login call, and keeps the token.",
-		New: open,
+		Keywords: "session sign in custom json",
+		New:      open,
 		Fields: flows.Fields([]flows.Field{
 			{Key: "login_url", Label: "Login URL", Type: flows.URL, Required: true, Binds: true, Help: "The call that answers with a token."},
 			{Key: "username", Label: "User name", Type: flows.Text, Binds: true, Help: "Fills in {username}."},
@@ -54,7 +55,7 @@ func Provider() flows.Provider {
 			},
 			flows.Field{
 				Key: "refresh_body", Label: "Refresh body", Type: flows.Template, Marks: []string{refreshMark, "{username}", "{client_id}", "{client_secret}"},
-				Help: `Such as {"refreshToken": "{refresh_token}"}. If empty, the token is sent as refresh_token.`,
+				Help: `Such as {"refreshToken": "{refresh_token}"}. If empty, the token is sent as "refresh_token".`,
 			},
 		), bearer.ReaderFields(), bearer.PlacementFields()),
 	}

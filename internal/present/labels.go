@@ -54,7 +54,7 @@ func ValueTitle(f flows.Field, value string) string {
 
 // pieces matches what is taken as a whole: brackets, which may hold a provider's words; quotes; an example; a word.
 var pieces = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?s)\(.*\)|“[^”]*”|(?:like|such as) \S+|(?:"[^"]*"|\S)+`)
+	return regexp.MustCompile(`(?s)\(.*\)|“[^”]*”|(?:like|such as) \S+|(?:"[^"]*"|='[^']*'|\S)+`)
 })
 
 // A word is a piece of a message, between the space before it and the punctuation after it.
@@ -88,7 +88,7 @@ func relabel(message, subject string, fields []flows.Field) *wording {
 		}
 		w.mentioned = append(w.mentioned, key)
 		if hasValue {
-			w.wordAssignment(i, f, strings.Trim(value, `"`))
+			w.wordAssignment(i, f, strings.Trim(value, `"'`))
 		} else {
 			w.wordKey(i, f)
 		}
@@ -127,7 +127,7 @@ func (w *wording) namesSetting(i int, f flows.Field) bool {
 	case i == 0 && slices.Contains([]string{"is", "has", "seems"}, w.at(1)): // a warning that was a bad setting's error
 		return true
 	case hasValue:
-		return f.Type == flows.Switch || slices.Contains(f.Choices, value)
+		return f.Type == flows.Switch || slices.Contains(f.Choices, value) || strings.Contains(f.Key, "_")
 	case w.at(i-1) == "has", w.at(i-1) == "no": // "token_params has client_id", "the reply has no refresh_token"
 		return false
 	case w.at(i-1) == "and" && len(w.mentioned) > 0 && w.at(i-2) == w.mentioned[len(w.mentioned)-1]:
@@ -139,13 +139,17 @@ func (w *wording) namesSetting(i int, f flows.Field) bool {
 // wordAssignment words key=value.
 func (w *wording) wordAssignment(i int, f flows.Field, value string) {
 	label, title := quoted(f.Label), ValueTitle(f, value)
+	isSet := w.followsSet(i) || w.at(i-1) == "give"
+	if w.at(i-1) == "give" { // as on a command line
+		w.words[i-1].text = "set"
+	}
 	switch {
-	case f.Type == flows.Switch && w.followsSet(i):
+	case f.Type == flows.Switch && isSet:
 		w.words[i-1].text = turn(w.at(i-1), title)
 		w.words[i].text = label
 	case f.Type == flows.Switch:
 		w.words[i].text = label + " turned " + strings.ToLower(title)
-	case w.followsSet(i), w.at(i-1) == "and" && w.followsSet(i-2):
+	case isSet, w.at(i-1) == "and" && w.followsSet(i-2):
 		w.words[i].text = label + " to " + quoted(title)
 	default:
 		w.words[i].text = label + " set to " + quoted(title)

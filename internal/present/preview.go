@@ -38,3 +38,24 @@ func Preview(p accounts.Preview) []string {
 func changesAPITemplates(p accounts.Preview) bool {
 	return slices.Contains(p.Changed, "api_headers") || slices.Contains(p.Changed, "api_query")
 }
+
+// LabelledPreview is [Preview] with the labels of the form in place of keys.
+func LabelledPreview(p accounts.Preview) []string {
+	label := func(key string) string {
+		if f, found := fieldOf(p.Provider.Fields, key); found {
+			return quoted(f.Label)
+		}
+		return key
+	}
+	p.Changed, p.Blanks, p.Local = slices.Clone(p.Changed), slices.Clone(p.Blanks), slices.Clone(p.Local)
+	for i, key := range p.Changed {
+		p.Changed[i] = label(key)
+	}
+	for i, blank := range p.Blanks {
+		p.Blanks[i].Name = label(blank.Name)
+	}
+	for i, local := range p.Local {
+		p.Local[i].Name = label(local.Name)
+	}
+	return Preview(p)
+}

@@ -21,9 +21,9 @@ func TokenTitle(kind accounts.TokenKind) string {
 	}[kind]
 }
 
-// Sentences is an error as running text.
-func Sentences(err error) string {
-	problem := flows.AsError(err)
+// Sentences is an error as running text. If it is about an account, give the fields of that account's form.
+func Sentences(err error, fields ...flows.Field) string {
+	problem := Relabelled(flows.AsError(err), fields)
 	return strings.TrimSpace(plain.Sentence(problem.What()) + " " + plain.Sentence(problem.Next))
 }
 

@@ -15,7 +15,7 @@ func ReaderFields() []flows.Field {
 	return flows.Folded(flows.ReplyGroup,
 		flows.Field{
 			Key: "refresh_token_path", Label: "Refresh token path", Type: flows.Text,
-			Help: "Where the reply has the refresh token if not in refresh_token.",
+			Help: `Where the reply has the refresh token if not in "refresh_token".`,
 		},
 		flows.Field{
 			Key: "expires_in_path", Label: "Expiry path", Type: flows.Text,

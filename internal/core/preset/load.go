@@ -22,7 +22,7 @@ var files embed.FS
 
 // A file is presets/NAME.toml.
 type file struct {
-	Title, Summary, Setup, Provider string
+	Title, Summary, Keywords, Setup, Provider string
 
 	Questions []question
 	// Settings are Go templates over the answers and any settings that the user has given, such as
@@ -76,7 +76,7 @@ func parse(name, data string) (Preset, error) {
 		return Preset{}, fmt.Errorf("%s is not a key of a preset", unknown[0])
 	}
 	p := Preset{
-		Name: name, Title: f.Title, Summary: f.Summary, Setup: strings.Join(strings.Fields(f.Setup), " "),
+		Name: name, Title: f.Title, Summary: f.Summary, Keywords: f.Keywords, Setup: strings.Join(strings.Fields(f.Setup), " "),
 		own: map[string]question{}, templates: map[string]*template.Template{},
 	}
 	if p.Provider, err = catalog.Find(f.Provider); err != nil {

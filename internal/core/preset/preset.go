@@ -21,6 +21,8 @@ type Preset struct {
 	Summary string // one line for choosing among presets
 	Setup   string // what to do at the service first, in a few sentences
 
+	Keywords string // other words that people search for it by
+
 	Provider  flows.Provider
 	Questions []flows.Field
 
