@@ -39,7 +39,7 @@ func (c *cli) importFile() *cobra.Command {
 	command.Flags().StringSliceVar(&f.only, "only", nil, "import only the accounts with these `NAMES`")
 	command.Flags().StringSliceVar(&f.skip, "skip", nil, "leave out the accounts with these `NAMES`")
 	command.Flags().BoolVar(&f.Replace, "replace", false, "change accounts that exist already")
-	command.Flags().BoolVar(&f.AllowLocal, "allow-local", false, "take browser commands and file paths from the file without asking")
+	command.Flags().BoolVar(&f.AllowLocal, "allow-local", false, "take browser commands, file paths and trusted certificates without asking")
 	command.Flags().BoolVar(&f.source.AllowSecretVariables, "allow-secret-variables", false, "put variables marked secret in settings that are not, without asking")
 	command.Flags().StringVar(&f.source.Environment, "environment", "", "a Postman environment `FILE` for the collection's variables")
 	return command
@@ -91,16 +91,16 @@ func (c *cli) runImport(path string, f importFlags) error {
 	return nil
 }
 
-// allowsLocal asks about the commands and paths in the file, unless the import is bound to be refused.
+// allowsLocal asks about the commands, paths and certificates in the file, unless the import is bound to be refused.
 func (c *cli) allowsLocal(plan exchange.Plan, f importFlags) (allowed bool, err error) {
 	if f.AllowLocal || !plan.WantsLocal() || !f.Replace && plan.Replaces() {
 		return f.AllowLocal, nil
 	}
 	if interactive() {
-		allowed, err = c.agrees("Take the commands and paths shown above too?")
+		allowed, err = c.agrees("Take the commands, paths and certificates shown above too?")
 	}
 	if !allowed && err == nil {
-		say("The commands and paths shown above are left out; --allow-local takes them.")
+		say("The commands, paths and certificates shown above are left out; --allow-local takes them.")
 	}
 	return allowed, err
 }
