@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/tokentray/tokentray/flows"
@@ -45,7 +46,7 @@ func TestEverySandboxAccountLivesAWholeLife(t *testing.T) {
 			ok(t, err)
 			says(t, call.Reply.Text(), "POST", "a=1")
 
-			equal(t, "warning of the logout", must(w.Logout(w.ctx, name)), "")
+			equal(t, "warning of the logout", strings.TrimPrefix(must(w.Logout(w.ctx, name)), NotRevocable), "")
 			w.expect(name, SignedOut)
 			fails(t, errOf(w.other().Token(w.ctx, name)), flows.LoginNeeded, "not logged in")
 			equal(t, "warning of the removal", must(w.Remove(w.ctx, name)), "")
