@@ -294,6 +294,20 @@ func TestANamedPipeStopsOnlyItsOwnAccount(t *testing.T) {
 	}
 }
 
+func TestANamedPipeInPlaceOfTheKeyFileOrACertificateIsRefused(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "oauth2-client")
+	pipe := filepath.Join(w.Dir(), "pipe")
+	ok(t, syscall.Mkfifo(pipe, 0o600))
+	settings := strings.ReplaceAll(w.text("oauth2-client"), "http://", "https://")
+	for _, key := range []string{"ca_file", "client_cert_file"} {
+		w.write("oauth2-client", settings+key+" = 'pipe'\n")
+		says(t, fmt.Sprint(w.Login(w.ctx, "oauth2-client", LoginOptions{})), key, "a pipe")
+	}
+	ok(t, os.Rename(pipe, filepath.Join(w.Dir(), "vault.json")))
+	says(t, fmt.Sprint(w.Load(w.ctx)), "vault.json", "a pipe")
+}
+
 func TestAProfileThatIsReplacedByACopyIsFollowed(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, "oauth2")

@@ -22,7 +22,7 @@ import (
 // nameField is the account's name, which is asked for like a setting but is none.
 var nameField = flows.Field{
 	Key: "name", Label: "Name for scripts", Type: flows.Text, Advanced: true,
-	Help: "What tokenctl calls this account. It follows the label unless you type one, and cannot be changed later.",
+	Help: "What tokenctl calls this account. It follows the label unless you type one. Rename changes it later.",
 }
 
 // The editor adds an account or changes one.

@@ -159,7 +159,7 @@ func (v *Vault) writeKeyFile(key keyFile) error {
 
 func readFile(path string) ([]byte, error) {
 	const largest = 64 << 20
-	return textfile.ReadBytes(path, largest)
+	return textfile.ReadStored(path, largest)
 }
 
 var errUnreadable = errors.New("unreadable")
@@ -230,6 +230,9 @@ func (v *Vault) withLock(ctx context.Context, work func() error) error {
 		return cannotCreate(err)
 	}
 	lock := flock.New(filepath.Join(v.dir, "vault.lock"))
+	if err := textfile.RefuseSpecial(lock.Path()); err != nil {
+		return cannotCreate(err)
+	}
 	if _, err := lock.TryLockContext(ctx, 10*time.Millisecond); err != nil {
 		return cannotCreate(err)
 	}

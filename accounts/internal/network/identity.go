@@ -33,7 +33,7 @@ func (s Settings) clientCertificate() (tls.Certificate, error) {
 }
 
 func (f Files) readIdentity() (identity, error) {
-	cert, err := textfile.ReadBytes(cmp.Or(f.Cert, f.Key), maxFile)
+	cert, err := textfile.ReadStored(cmp.Or(f.Cert, f.Key), maxFile)
 	switch {
 	case err != nil:
 		return identity{}, unreadable("client_cert_file", err)
@@ -43,7 +43,7 @@ func (f Files) readIdentity() (identity, error) {
 	case isPKCS12(cert), f.Cert == "", f.Key == "":
 		return identity{cert, cert}, nil
 	}
-	key, err := textfile.ReadBytes(f.Key, maxFile)
+	key, err := textfile.ReadStored(f.Key, maxFile)
 	if err != nil {
 		return identity{}, unreadable("client_key_file", err)
 	}

@@ -39,7 +39,7 @@ type authorities func() *x509.CertPool
 var parsedAuthorities memo[authorities]
 
 func readAuthorities(path string) (authorities, error) {
-	data, err := textfile.ReadBytes(path, maxFile)
+	data, err := textfile.ReadStored(path, maxFile)
 	if err != nil {
 		return nil, unreadable("ca_file", err)
 	}

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -144,10 +145,7 @@ func discard(files []File) {
 
 // restorer returns a function that does its best to put path back as it is now.
 func restorer(path string) func() {
-	if textfile.RefuseSpecial(path) != nil {
-		return func() {}
-	}
-	old, err := os.ReadFile(path)
+	old, err := textfile.ReadStored(path, math.MaxInt32)
 	return func() {
 		if err == nil {
 			_ = Write(path, old)

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"runtime/debug"
 	"sync"
+
+	"github.com/tokentray/tokentray/internal/base/textfile"
 )
 
 // MaxSize is that of a log file. A full one becomes NAME.old, in place of the one before.
@@ -68,6 +70,9 @@ func (f *File) isOpen() bool {
 func (f *File) open() {
 	_ = f.close()
 	_ = os.Mkdir(filepath.Dir(f.path), 0o700) // but not the profile, which a demo has deleted at its end
+	if textfile.RefuseSpecial(f.path) != nil {
+		return
+	}
 	file, err := os.OpenFile(f.path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 	if err != nil {
 		return

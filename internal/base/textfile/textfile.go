@@ -58,12 +58,17 @@ func RefuseSpecial(path string) error {
 	return nil
 }
 
-// Read returns the text of a file of at most limit bytes; see [Decode]. Unlike [ReadBytes], it reads no pipe.
-func Read(path string, limit int64) (string, error) {
+// ReadStored is [ReadBytes] for a file that is read again and again, and so cannot be a pipe.
+func ReadStored(path string, limit int64) ([]byte, error) {
 	if err := RefuseSpecial(path); err != nil {
-		return "", err
+		return nil, err
 	}
-	data, err := ReadBytes(path, limit)
+	return ReadBytes(path, limit)
+}
+
+// Read is [ReadStored] for text; see [Decode].
+func Read(path string, limit int64) (string, error) {
+	data, err := ReadStored(path, limit)
 	return Decode(data), err
 }
 

@@ -14,10 +14,13 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/tokentray/tokentray/internal/base/textfile"
 	"github.com/tokentray/tokentray/internal/base/wake"
 )
 
 const (
+	// longestRequest is in bytes.
+	longestRequest = 64 << 10
 	// patience is how long a later launch waits for the first to take its request.
 	patience = 5 * time.Second
 	poll     = 20 * time.Millisecond
@@ -58,6 +61,9 @@ func Claim(profile string, raise bool) (*Instance, error) {
 	if err := os.MkdirAll(string(f), 0o700); err != nil {
 		return nil, fmt.Errorf("the profile's folder cannot be made (%w); check its permissions, or set TOKENTRAY_HOME", err)
 	}
+	if err := textfile.RefuseSpecial(f.lock()); err != nil {
+		return nil, unusable(err)
+	}
 	lock := flock.New(f.lock())
 	_, err := lock.TryLock()
 	if err == nil && !lock.Locked() && raise {
@@ -86,7 +92,7 @@ func unusable(err error) error {
 // goes through a file, so it must hold no secret.
 func Send(profile, request string) error {
 	f := folderOf(profile)
-	if _, err := os.Stat(f.lock()); err != nil {
+	if info, err := os.Stat(f.lock()); err != nil || !info.Mode().IsRegular() {
 		return ErrNoAnswer
 	}
 	lock := flock.New(f.lock())
@@ -132,7 +138,7 @@ func (i *Instance) takeRequest() {
 		return
 	}
 	defer os.Remove(taken)
-	request, _ := os.ReadFile(taken) // one that cannot be read brings up the window
+	request, _ := textfile.ReadStored(taken, longestRequest) // one that cannot be read brings up the window
 	if len(request) == 0 {
 		i.Raise()
 		return
