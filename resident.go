@@ -98,10 +98,11 @@ func runResident(ctx context.Context, o options, keeper *tray.Keeper, panelCame 
 	return resident.New(manager, resident.Options{
 		Hidden: o.hidden, Demo: o.demo, Raised: only.Raised(), Log: log.Default(), SetPace: memory.SetPace,
 		Tray: keeper, Panel: watchPanel(ctx, panelCame), Clipboard: &copies, Notifier: &notifier, Alert: alert.Show,
-		Requests:    only.Requests(),
-		Quitting:    only.Close, // so that a new launch runs while a slow refresh is still being stored
-		Open:        desktop.System{Profile: profile}.Open,
-		StartWindow: func() (io.ReadWriteCloser, error) { return link.StartWindow(windowLog, windowArgument, profile) },
+		AwaitsDisplay: desktop.AwaitsDisplay,
+		Requests:      only.Requests(),
+		Quitting:      only.Close, // so that a new launch runs while a slow refresh is still being stored
+		Open:          desktop.System{Profile: profile}.Open,
+		StartWindow:   func() (io.ReadWriteCloser, error) { return link.StartWindow(windowLog, windowArgument, profile) },
 	}).Run(ctx)
 }
 

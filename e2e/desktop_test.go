@@ -71,6 +71,18 @@ func copyFromTray(d *rig.Desktop, phrases ...string) (copied string) {
 	return copied
 }
 
+// awaitReport waits until exactly one notification stays on the screen, with those words.
+func awaitReport(d *rig.Desktop, words string) {
+	rig.Await("the one notification says "+words, func() bool {
+		staying := d.StayingNotifications()
+		return len(staying) == 1 && strings.Contains(staying[0], words)
+	})
+}
+
+func awaitNoReport(d *rig.Desktop) {
+	rig.Await("no notification stays", func() bool { return len(d.StayingNotifications()) == 0 })
+}
+
 func mustBeAccepted(t *testing.T, address, headers string) {
 	t.Helper()
 	req := rig.Must(http.NewRequestWithContext(t.Context(), http.MethodGet, address, nil))
@@ -206,13 +218,14 @@ func TestAWithdrawnLoginNotifiesOnce(t *testing.T) {
 		withdrawn.Store(false)
 		d.Run(rig.Tokenctl(), "login", "renteon")
 		d.TrayItem("Copy token")
+		awaitNoReport(d)
 		relabel(label)
 		withdrawn.Store(true)
 		notification := "Login needed: " + label + " needs you to log in again."
 		want = append(want, notification)
 		rig.Await("a notification", func() bool { return slices.Contains(d.Notifications(), notification) })
 		d.TrayItem("Attention needed")
-		relabel("Seen again") // which has the app look at the account anew
+		d.Run(rig.Tokenctl(), "set", "renteon", "group="+label) // which has the app look at the account anew
 	}
 	if got := d.Notifications(); !slices.Equal(got, want) {
 		t.Errorf("the notifications are %q, want %q", got, want)

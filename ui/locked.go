@@ -29,7 +29,7 @@ type locked struct {
 func newLocked(w *window) *locked {
 	s := &locked{window: w, title: kit.NewText(" ", kit.Huge, kit.Bold, kit.Centre, kit.Wrapped), text: kit.NewText("", kit.Muted, kit.Centre, kit.Wrapped), passphrase: kit.NewSecretEntry("Passphrase")}
 	s.retry = kit.NewButton("", nil, s.onRetry).Primary()
-	s.startOver = kit.NewButton("Start over…", nil, s.onStartOver)
+	s.startOver = kit.NewButton("", nil, s.onStartOver)
 	s.passphrase.OnSubmitted = func(string) { s.retry.OnTapped() }
 	const entryWidth = 320
 	s.asking = kit.Centred(entryWidth, s.passphrase)
@@ -48,27 +48,31 @@ func (s *locked) focus() fyne.Focusable {
 
 // An obstacle is a reason why the vault is not open, in the window's words.
 type obstacle struct {
-	title, text                 string
-	asksPassphrase, offersReset bool
+	title, text    string
+	asksPassphrase bool
+	// reset is the label of the button that leads to starting over. Only a key that is known to be gone
+	// has one, and only the user can know that of a passphrase.
+	reset string
 }
 
 func obstacleOf(err error) obstacle {
 	const untouched = " Nothing has been changed."
+	const startOver = "Start over…"
 	switch problem := flows.AsError(err); {
 	case errors.Is(err, vault.ErrNoPassphrase):
 		return obstacle{title: "Unlock TokenTray", text: "Enter the passphrase that guards your secrets.", asksPassphrase: true}
 	case errors.Is(err, vault.ErrWrongPassphrase):
-		return obstacle{"That passphrase is wrong", "Try again. If it is lost, you can start over and keep the accounts' settings.", true, true}
+		return obstacle{title: "That passphrase is wrong", text: "Try again.", asksPassphrase: true, reset: "I have lost it…"}
 	case errors.Is(err, vault.ErrKeyringLocked):
-		return obstacle{title: "The keyring is locked", text: "The key to your secrets is in it. Try again, and unlock it when it asks."}
+		return obstacle{title: "The keyring is locked", text: "TokenTray needs it to open your secrets. Try again, and unlock it when it asks."}
 	case errors.Is(err, vault.ErrKeyringSlow):
 		return obstacle{title: "The keyring does not answer", text: present.Sentences(err)}
 	case errors.Is(err, vault.ErrNoKeyring):
-		return obstacle{title: "No keyring is running", text: present.Sentences(err), offersReset: true}
+		return obstacle{title: "No keyring is available", text: present.Sentences(err)}
 	case errors.Is(err, vault.ErrKeyGone):
-		return obstacle{title: "The key is gone", text: plain.Sentence(problem.Cause) + " Restore the keyring from a backup, or start over." + untouched, offersReset: true}
+		return obstacle{title: "The key is gone", text: plain.Sentence(problem.Cause) + " Restore the keyring from a backup, or start over." + untouched, reset: startOver}
 	case errors.Is(err, vault.ErrDamaged):
-		return obstacle{title: "The vault is damaged", text: plain.Sentence(problem.Cause) + " Restore it from a backup, or start over." + untouched, offersReset: true}
+		return obstacle{title: "The vault is damaged", text: plain.Sentence(problem.Cause) + " Restore it from a backup, or start over." + untouched, reset: startOver}
 	case errors.Is(err, vault.ErrNewer):
 		return obstacle{title: "TokenTray needs updating", text: present.Sentences(err)}
 	}
@@ -87,7 +91,8 @@ func (s *locked) update() {
 	s.text.Set(o.text)
 	kit.SetVisible(s.asking, o.asksPassphrase)
 	kit.SetVisible(s.retry, a.Snapshot.Err != nil)
-	kit.SetVisible(s.startOver, o.offersReset)
+	s.startOver.Set(o.reset, nil)
+	kit.SetVisible(s.startOver, o.reset != "")
 	s.retry.Set(either(o.asksPassphrase, "Unlock", "Try again"), nil)
 }
 

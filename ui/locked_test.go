@@ -39,12 +39,15 @@ func TestEachFaultOfTheKeyringHasItsOwnScreen(t *testing.T) {
 		title string
 	}{
 		{errors.New("prompt dismissed"), "The keyring is locked"},
-		{vault.ErrNoKeyring, "No keyring is running"},
+		{vault.ErrNoKeyring, "No keyring is available"},
 		{vault.ErrKeyGone, "The key is gone"},
 	} {
 		answers <- fault.err
 		u.sees(fault.title)
 		u.seesIcon(tray.Attention)
+		if offered := obstacleOf(fault.err).reset != ""; offered != errors.Is(fault.err, vault.ErrKeyGone) {
+			t.Errorf("%s: starting over is offered: %v", fault.title, offered)
+		}
 		u.taps("Try again")
 	}
 	close(answers)
@@ -63,6 +66,7 @@ func TestStartingOverKeepsTheSettings(t *testing.T) {
 func TestAVaultFileThatCannotBeUsedSaysWhy(t *testing.T) {
 	for content, title := range map[string]string{`{"version": 2}`: "TokenTray needs updating", "{": "The vault is damaged"} {
 		u := newUser(t, "renteon")
+		u.options.Keyring = &vault.MemoryKeyring{}
 		u.must(os.WriteFile(filepath.Join(u.options.Dir, "vault.json"), []byte(content), 0o600))
 		u.start(Options{}).sees(title)
 	}
@@ -88,7 +92,7 @@ func TestWithoutAKeyringAPassphraseIsChosenAndLaterAskedFor(t *testing.T) {
 	later.start(Options{}).sees("Unlock TokenTray")
 	later.types("wrong")
 	later.taps("Unlock")
-	later.sees("That passphrase is wrong")
+	later.sees("That passphrase is wrong", "I have lost it…")
 	later.fills("Passphrase", "correct horse")
 	later.taps("Unlock")
 	later.awaitStatus("cars", accounts.SignedOut)

@@ -152,3 +152,14 @@ func (n fyneNotifier) Confirm(title, text string) error {
 	}
 	return nil
 }
+
+// Report shows only news, since Fyne can neither change a notification nor take it back.
+func (n fyneNotifier) Report(title, text string, isNews bool) error {
+	if isNews {
+		n.send(title, text)
+	}
+	return nil
+}
+
+func (fyneNotifier) Withdraw() error       { return nil }
+func (fyneNotifier) Lost() <-chan struct{} { return nil }

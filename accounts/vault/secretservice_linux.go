@@ -45,7 +45,7 @@ type wireSecret struct {
 	ContentType       string
 }
 
-// withSecretService closes the connection at the end, which also ends the session and any prompt.
+// withSecretService closes the connection at the end, which also ends the session.
 func withSecretService[T any](talk func(*secretService) (T, error)) (result T, err error) {
 	conn, err := dbus.ConnectSessionBus()
 	if err != nil {

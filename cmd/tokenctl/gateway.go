@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"net"
-	"runtime/debug"
 	"strconv"
 	"strings"
 	"sync"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/memory"
 	"github.com/tokentray/tokentray/internal/gateway"
 	"github.com/tokentray/tokentray/internal/prefs"
 )
@@ -52,7 +52,7 @@ func (c *cli) gateway() *cobra.Command {
 }
 
 func (c *cli) listenLocally(port int) (*gateway.Server, error) {
-	debug.SetGCPercent(gateway.GCPercent)
+	memory.SetPace(memory.Serving)
 	if c.verbose {
 		c.m.Subscribe(c.passingLogger())
 	}

@@ -84,32 +84,17 @@ func Start() *Desktop {
 	address := d.firstLine("dbus-daemon", "--nofork", "--print-address", "--config-file", d.Path("bus.conf"))
 	d.Env = append(d.Env, "DISPLAY=:"+display, "DBUS_SESSION_BUS_ADDRESS="+address)
 	d.bus, d.busAddress = Must(dbus.Connect(address)), address
-	d.notices.serve(d.bus)
+	d.StartNotifications()
 	d.Launch("openbox", "--startup", "touch "+d.Path("managed"))
 	Await("the window manager is up", func() bool { return d.Read("managed") != nil })
 	return d
 }
 
-// StartKeyring starts an unlocked GNOME Keyring.
-func (d *Desktop) StartKeyring() *Process {
-	command := d.Command("gnome-keyring-daemon", "--foreground", "--unlock", "--components=secrets")
-	command.Stdin = strings.NewReader("a throwaway password")
-	daemon := d.launch(command)
-	Await("the keyring is up", func() bool {
-		var login dbus.ObjectPath
-		err := d.secretService().Call("org.freedesktop.Secret.Service.ReadAlias", 0, "default").Store(&login)
-		return err == nil && login != "/"
-	})
-	return daemon
-}
-
-// LockKeyring locks it. Nothing here can show its prompt, so it stays locked.
-func (d *Desktop) LockKeyring() {
-	Check(d.secretService().Call("org.freedesktop.Secret.Service.Lock", 0, []dbus.ObjectPath{"/org/freedesktop/secrets/collection/login"}).Err)
-}
-
-func (d *Desktop) secretService() dbus.BusObject {
-	return d.bus.Object("org.freedesktop.secrets", "/org/freedesktop/secrets")
+// DelayBus makes the programs that are started from now on find no session bus, until connect is called.
+func (d *Desktop) DelayBus() (connect func()) {
+	socket, _, _ := strings.Cut(strings.TrimPrefix(d.busAddress, "unix:path="), ",")
+	d.Env = append(d.Env, "DBUS_SESSION_BUS_ADDRESS=unix:path="+d.Path("late-bus"))
+	return func() { Check(os.Symlink(socket, d.Path("late-bus"))) }
 }
 
 // Close ends everything that was started, and deletes the home folder.

@@ -33,6 +33,14 @@ func (d *Desktop) StartTray() {
 	Must(d.bus.RequestName(watcherName, dbus.NameFlagDoNotQueue))
 }
 
+// StopTray ends the panel, which forgets its icons.
+func (d *Desktop) StopTray() {
+	Must(d.bus.ReleaseName(watcherName))
+	d.panel.mu.Lock()
+	defer d.panel.mu.Unlock()
+	d.panel.owner = ""
+}
+
 // A TrayItem is an item of the tray menu, at any depth.
 type TrayItem struct {
 	Label string
@@ -95,31 +103,4 @@ func (d *Desktop) TrayItem(phrases ...string) (found TrayItem) {
 		return true
 	})
 	return found
-}
-
-// notices is the notification server.
-type notices struct {
-	mu   sync.Mutex
-	seen []string
-}
-
-func (n *notices) serve(bus *dbus.Conn) {
-	const name = "org.freedesktop.Notifications"
-	Check(bus.Export(n, "/org/freedesktop/Notifications", name))
-	Must(bus.RequestName(name, dbus.NameFlagDoNotQueue))
-}
-
-// Notify is called over the bus.
-func (n *notices) Notify(_ string, _ uint32, _, title, text string, _ []string, _ map[string]dbus.Variant, _ int32) (uint32, *dbus.Error) {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	n.seen = append(n.seen, title+": "+text)
-	return uint32(len(n.seen)), nil
-}
-
-// Notifications lists those shown so far, as "title: text".
-func (d *Desktop) Notifications() []string {
-	d.notices.mu.Lock()
-	defer d.notices.mu.Unlock()
-	return slices.Clone(d.notices.seen)
 }

@@ -21,9 +21,6 @@ import (
 	"github.com/tokentray/tokentray/flows"
 )
 
-// GCPercent is for a process while requests pass. It trades up to 32 MB for far fewer collections.
-const GCPercent = 800
-
 // limits are what a caller may take up.
 type limits struct {
 	connections int           // more wait until one closes

@@ -60,8 +60,7 @@ func (r *Resident) run(c link.Command) {
 	case link.LogOut:
 		r.end(a, "Logged out", r.m.Logout)
 	case link.Remove:
-		r.editPrefs(func(p *prefs.Prefs) { p.Forget(a.Name) })
-		r.end(a, "Removed", r.m.Remove)
+		r.end(a, "Removed", r.remove)
 	case link.ResetSecrets:
 		r.attempt(a, "The secrets are reset.", r.m.ResetSecrets)
 	case link.OpenSettingsFile:
@@ -112,6 +111,15 @@ func (r *Resident) end(a accounts.Account, done string, work func(context.Contex
 			r.confirm(done+".", a)
 		}
 	})
+}
+
+// remove unpins an account only once it is gone.
+func (r *Resident) remove(ctx context.Context, name string) (warning string, err error) {
+	warning, err = r.m.Remove(ctx, name)
+	if err == nil {
+		r.post(func() { r.editPrefs(func(p *prefs.Prefs) { p.Forget(name) }) })
+	}
+	return warning, err
 }
 
 func (r *Resident) openSettingsFile(a accounts.Account) {

@@ -70,9 +70,7 @@ func (r *Resident) takeSnapshot() {
 	}
 	r.state.Snapshot = snapshot
 	r.serveGateway()
-	for _, notice := range r.notifier.news(before, snapshot) {
-		r.notify(notice)
-	}
+	r.reviewStops()
 	r.redraw()
 }
 

@@ -11,53 +11,7 @@ import (
 	"github.com/tokentray/tokentray/internal/present"
 )
 
-// The notifier decides what is worth a notification. Those have our own words and cleaned labels, nothing else.
-type notifier struct {
-	told map[string]need // what each account's last notification said, for as long as that holds
-}
-
-// A need is what a notification says of some accounts.
-type need struct{ title, ofOne, ofMany string }
-
-var (
-	loginNeeded = need{"Login needed", "needs you to log in again.", "need you to log in again."}
-	hasProblem  = need{"Attention needed", "has a problem that will not pass by itself. Open TokenTray to see it.", "have a problem. Open TokenTray to see it."}
-)
-
-// news has one notice for the accounts that have just come to need a login, and one for those that
-// have come to need attention. Those that did when the app started have had theirs.
-func (n *notifier) news(before, now accounts.Snapshot) (notices []link.Notice) {
-	labels, told := map[need][]string{}, map[string]need{}
-	for _, account := range now.Accounts {
-		was, _ := present.Find(before, account.Name)
-		if account.Unsaved && !was.Unsaved {
-			notices = append(notices, link.Notice{Title: "A login could not be stored", Text: "Open TokenTray to see why, before you quit."})
-		}
-		needs := n.told[account.Name] // a login in progress, a typing mistake or an outage ends no need
-		switch {
-		case account.Status == accounts.LoginNeeded:
-			needs = loginNeeded
-		case account.NeedsAttention:
-			needs = hasProblem
-		case account.Status == accounts.Ready, account.Status == accounts.SignedOut:
-			continue
-		}
-		told[account.Name] = needs
-		if needs != n.told[account.Name] && was.Status != accounts.Unread {
-			labels[needs] = append(labels[needs], account.Label)
-		}
-	}
-	n.told = told
-	for needs, labels := range labels {
-		text := present.Count(len(labels), "account") + " " + needs.ofMany
-		if len(labels) == 1 {
-			text = harmless(labels[0]) + " " + needs.ofOne
-		}
-		notices = append(notices, link.Notice{Title: needs.title, Text: text})
-	}
-	return notices
-}
-
+// notify takes our own words and cleaned labels, nothing else.
 func (r *Resident) notify(notice link.Notice) {
 	r.running.Go(func() {
 		if err := r.options.Notifier.Show(notice.Title, notice.Text); err != nil {

@@ -40,7 +40,7 @@ const (
 	longestHeadStart = time.Second
 )
 
-// Options are a [Resident]'s ties to the desktop. All but Raised, Requests, SetPace and Quitting are required.
+// Options are a [Resident]'s ties to the desktop. Raised, Requests, AwaitsDisplay, SetPace and Quitting may be nil.
 type Options struct {
 	Hidden bool // start without the window, if there is a tray
 	Demo   bool
@@ -53,12 +53,13 @@ type Options struct {
 	Open      func(path string) error
 
 	// StartWindow returns the link to a new window. Closing that ends the window.
-	StartWindow func() (io.ReadWriteCloser, error)
-	Raised      <-chan struct{}   // another launch wants the window
-	Requests    <-chan string     // of other launches, such as [CopyRequest]
-	SetPace     func(memory.Pace) // told how busy the resident is
-	Quitting    func()            // told before the resident waits for the refreshes under way
-	Log         *log.Logger
+	StartWindow   func() (io.ReadWriteCloser, error)
+	AwaitsDisplay func() bool       // whether a window has no display to appear on yet; it may block
+	Raised        <-chan struct{}   // another launch wants the window
+	Requests      <-chan string     // of other launches, such as [CopyRequest]
+	SetPace       func(memory.Pace) // told how busy the resident is
+	Quitting      func()            // told before the resident waits for the refreshes under way
+	Log           *log.Logger
 }
 
 // A Tray shows an icon and a menu. It must not block.
@@ -72,10 +73,13 @@ type Clipboard interface {
 	Clear() error
 }
 
-// A Notifier shows notifications that stay, and confirmations that do not.
+// A Notifier shows notifications that stay, confirmations that do not, and one report that it keeps up to date.
 type Notifier interface {
 	Show(title, text string) error
 	Confirm(title, text string) error
+	Report(title, text string, isNews bool) error
+	Withdraw() error       // the report
+	Lost() <-chan struct{} // has a value when the desktop has lost the report
 }
 
 // A Resident serves one profile.
@@ -98,13 +102,14 @@ type Resident struct {
 
 	stopRound context.CancelFunc // nil unless Log in to all is under way
 
+	lateWindow  *window                   // the last that failed, while we find out whether the display is late
 	window      *window                   // nil while there is none
 	windowLink  atomic.Pointer[link.Conn] // the window's, for other goroutines
 	gateway     gateway.Standing
 	rest        *rest
 	windowShown wake.Signal
 	clipboard   clipboard
-	notifier    notifier
+	report      report
 	preferences preferences
 }
 
@@ -116,6 +121,7 @@ func New(m *accounts.Manager, options Options) *Resident {
 	}
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	r.clipboard.system, r.preferences.edits = options.Clipboard, make(chan func(*prefs.Prefs), pendingEdits)
+	r.report.changed = wake.NewSignal()
 	r.rest = newRest(options.SetPace)
 	r.gateway = gateway.Standing{Manager: m, Busy: r.rest.onTraffic}
 	r.state.Prefs, r.state.PrefsErr = prefs.Read(m.Dir())
@@ -139,6 +145,7 @@ func (r *Resident) Run(ctx context.Context) error {
 		r.m.Run(r.ctx)
 	})
 	r.running.Go(r.keepPreferences)
+	r.running.Go(r.keepReport)
 	r.running.Go(r.followPanel)
 	r.running.Go(r.followChanges)
 	r.loop()

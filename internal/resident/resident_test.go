@@ -30,7 +30,9 @@ type desktop struct {
 	requests  chan string
 	said      chan string
 	hasOpenGL atomic.Bool
-	windows   chan *link.Conn // the window's end of each link
+	resident  *Resident
+	fakeReport
+	windows chan *link.Conn // the window's end of each link
 }
 
 // A surface stands in for the system's tray, below the keeper that the app runs.
@@ -89,6 +91,7 @@ func start(t *testing.T) *desktop {
 			return ours, nil
 		},
 	})
+	d.resident = r
 	go func() { ended <- r.Run(ctx) }()
 	panel <- true
 	panel <- true // by now the first has been taken in

@@ -2,6 +2,7 @@ package resident
 
 import (
 	"net/http"
+	"slices"
 	"testing"
 
 	"github.com/tokentray/tokentray/flows"
@@ -46,7 +47,7 @@ func TestRoutineRefreshesNeitherNotifyNorRebuildTheMenu(t *testing.T) {
 	d.hears("Refreshed 2 logins.")
 	d.logsIn("shop-buyer")
 	d.item("shop buyer.*Copy token") // so the refreshes have been drawn too
-	if d.Sandbox.Grants("renteon", "refresh_token") != 1 || d.surface.rebuilds.Load() != rebuilds || len(d.said) > 0 {
+	if d.Sandbox.Grants("renteon", "refresh_token") != 1 || d.surface.rebuilds.Load() != rebuilds || len(d.said)+len(d.reported()) > 0 {
 		t.Errorf("%d rebuilds, %d notifications", d.surface.rebuilds.Load()-rebuilds, len(d.said))
 	}
 }
@@ -63,15 +64,16 @@ func TestComingToNeedALoginNotifiesOnceInHarmlessWords(t *testing.T) {
 	if d.Manager.Check(t.Context(), "obp") == nil {
 		t.Fatal("the login still works")
 	}
-	d.hears("Login needed: b Bank /b (calc) é x _y needs you to log in again.")
+	want := []string{"Login needed: b Bank /b (calc) é x _y needs you to log in again. (news: true)"}
+	d.until("it is reported", func() bool { return slices.Equal(d.reported(), want) })
 	d.seesIcon(tray.Attention)
 	d.item("Attention needed: 1 account")
 	d.click("calc.*Log in again")
 	d.item("calc.*Logging in")
 	d.Manager.CancelLogin("obp")
 	d.item("calc.*Log in again")
-	if len(d.said) > 0 {
-		t.Errorf("it also says %q", <-d.said)
+	if len(d.said) > 0 || !slices.Equal(d.reported(), want) {
+		t.Errorf("it has said %d more things, and reported %q", len(d.said), d.reported())
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/backoff"
 	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/link"
 	"github.com/tokentray/tokentray/internal/present"
@@ -15,6 +16,9 @@ import (
 
 // startTimeout ends a window that neither appears nor exits, as one with a hanging graphics driver.
 const startTimeout = time.Minute
+
+// displayPatience is how long the display may be late before the user is told.
+const displayPatience = 20 * time.Second
 
 // A window is the one that is open or opening.
 type window struct {
@@ -104,10 +108,43 @@ func (r *Resident) onWindowGone(w *window, linkErr error) {
 		r.alert("TokenTray cannot open its window", plain.Sentence(linkErr.Error())+" Quit it, and start it again.")
 	case !w.shown:
 		r.quitWarned = r.quitWarned || w.asksToQuit
-		r.onNoWindow(w.instead)
+		r.awaitDisplay(w)
 	case !r.state.HasTray:
 		r.notify(link.Notice{Title: "The window has closed unexpectedly", Text: "Your logins are still refreshed. Start TokenTray again to open the window."})
 	}
+}
+
+// awaitDisplay tries a window again if it failed only because the display was not up, as it may not be at login.
+func (r *Resident) awaitDisplay(failed *window) {
+	if r.options.AwaitsDisplay == nil {
+		r.onNoWindow(failed.instead)
+		return
+	}
+	waiting := r.lateWindow != nil
+	r.lateWindow = failed
+	if waiting {
+		return
+	}
+	go func() { // a display that hangs must not hold up quitting
+		wasLate := r.options.AwaitsDisplay()
+		if wasLate {
+			r.options.Log.Print("waiting for the display")
+			overdue := r.later(displayPatience, func() {
+				r.alert("TokenTray cannot reach the display", "It refreshes your logins, and keeps trying. Check the DISPLAY variable.")
+			})
+			backoff.Until(r.ctx, func() bool { return !r.options.AwaitsDisplay() })
+			overdue.Stop()
+		}
+		r.post(func() {
+			w := r.lateWindow
+			r.lateWindow = nil
+			if wasLate {
+				w.showAgain()
+			} else {
+				r.onNoWindow(w.instead)
+			}
+		})
+	}()
 }
 
 const needsOpenGL = "The window needs OpenGL 2.1, which Remote Desktop and virtual machines often lack. " +

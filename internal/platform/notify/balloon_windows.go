@@ -12,8 +12,8 @@ import (
 var loadIcon = win32.User32.NewProc("LoadIconW")
 
 const (
-	noticeIcon, confirmationIcon = 1, 2
-	confirmationLasts            = 5 * time.Second
+	noticeIcon, confirmationIcon, reportIcon = 1, 2, 3
+	confirmationLasts                        = 5 * time.Second
 
 	iconMessage                  = 0x8000         // WM_APP
 	iconClicked, balloonClicked  = 0x0202, 0x0405 // WM_LBUTTONUP, NIN_BALLOONUSERCLICK
@@ -39,7 +39,13 @@ func (b *balloons) show(m message) (err error) {
 		Has: win32.HasMessage | win32.HasImage | win32.HasTip | win32.HasBalloon,
 	}
 	image := uintptr(warningImage)
-	if m.brief {
+	if m.kind == report {
+		icon.ID = reportIcon
+	}
+	if m.quiet { // only the tooltip changes
+		icon.Has &^= win32.HasBalloon
+	}
+	if m.kind == confirmation {
 		icon.ID, icon.BalloonFlags, image = confirmationIcon, quietBalloon, infoImage
 		b.stopExpiry()
 		b.expiry = time.AfterFunc(confirmationLasts, (&win32.Icon{Window: b.window, ID: confirmationIcon}).Delete)
@@ -60,6 +66,12 @@ func dismissOnClick(w win32.Window, message uint32, id, event uintptr) {
 	}
 }
 
+func (b *balloons) withdrawReport() {
+	if b.window != 0 {
+		(&win32.Icon{Window: b.window, ID: reportIcon}).Delete()
+	}
+}
+
 func (b *balloons) stopExpiry() {
 	if b.expiry != nil {
 		b.expiry.Stop()
@@ -71,7 +83,7 @@ func (b *balloons) close() {
 		return
 	}
 	b.stopExpiry()
-	for _, id := range []uint32{noticeIcon, confirmationIcon} {
+	for _, id := range []uint32{noticeIcon, confirmationIcon, reportIcon} {
 		(&win32.Icon{Window: b.window, ID: id}).Delete()
 	}
 	b.window.Close()

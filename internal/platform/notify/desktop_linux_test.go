@@ -83,12 +83,47 @@ func TestAMissingServerIsAnErrorAndALostBusIsJoinedAgain(t *testing.T) {
 	}
 }
 
+func TestADismissedReportComesBackOnlyWithNews(t *testing.T) {
+	d := rig.StartBus()
+	d.Enter(t)
+	d.StartNotifications()
+	var n Notifier
+	defer n.Close()
+	shows := func(want ...string) {
+		t.Helper()
+		if got := d.StayingNotifications(); !slices.Equal(got, want) {
+			t.Errorf("the screen has %q, want %q", got, want)
+		}
+	}
+	rig.Check(n.Report("Stopped", "3", true))
+	rig.Check(n.Report("Stopped", "2", false))
+	shows("Stopped: 2")
+	d.DismissNotifications()
+	rig.Await("the dismissal has arrived", func() bool {
+		n.system.report.mu.Lock()
+		defer n.system.report.mu.Unlock()
+		return n.system.report.dismissed
+	})
+	rig.Check(n.Report("Stopped", "1", false))
+	shows()
+	rig.Check(n.Report("Stopped", "4", true))
+	shows("Stopped: 4")
+	rig.Check(n.Withdraw())
+	shows()
+	if len(n.Lost()) > 0 {
+		t.Error("the report counts as lost")
+	}
+}
+
 func TestOnGNOMEWayland(t *testing.T) {
 	g := rig.StartGNOME()
 	g.Enter(t)
 	var n Notifier
 	defer n.Close()
 	rig.Check(n.Show(awkward, awkward))
+	rig.Check(n.Report("Stopped", "2 accounts", true))
+	rig.Check(n.Report("Stopped", "1 account", false))
+	rig.Check(n.Withdraw())
 	rig.Check(n.Confirm("Copied", "first"))
 	rig.Check(n.Confirm("Copied", "second"))
 	if got, want := g.Notifications(), []string{awkward + ": " + awkward, "Copied: second"}; !slices.Equal(got, want) {

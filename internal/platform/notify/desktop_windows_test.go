@@ -3,6 +3,7 @@
 package notify
 
 import (
+	"errors"
 	"strings"
 	"testing"
 
@@ -18,9 +19,12 @@ func TestOnWindowsTheAppIsRegisteredAndShowsToastsWhereThereAreAny(t *testing.T)
 	if shown, confirmed := n.Show(awkward, awkward), n.Confirm("Copied", ""); shown != nil || confirmed != nil {
 		t.Error(shown, confirmed)
 	}
+	if err := errors.Join(n.Report("Login needed", "2 accounts", true), n.Report("Login needed", "1 account", false), n.Withdraw()); err != nil {
+		t.Error(err)
+	}
 	underWine := windows.NewLazySystemDLL("ntdll.dll").NewProc("wine_get_version").Find() == nil
 	if balloons := n.system.balloons.window != 0; balloons != underWine {
-		t.Errorf("balloons were used: %v; a toast gives %v", balloons, showToast(message{brief: true}))
+		t.Errorf("balloons were used: %v; a toast gives %v", balloons, showToast(message{kind: confirmation}))
 	}
 	key, err := registry.OpenKey(registry.CURRENT_USER, `Software\Classes\AppUserModelId\io.github.tokentray`, registry.QUERY_VALUE)
 	if err != nil {
@@ -61,16 +65,17 @@ func TestOnWindowsABalloonsIconStaysUntilItIsClicked(t *testing.T) {
 		}
 		return !added
 	}
-	for _, brief := range []bool{false, true, true} {
-		if err := b.show(message{awkward, strings.Repeat("🔑", 300), brief}); err != nil {
+	for _, kind := range []kind{notice, confirmation, confirmation, report, report} {
+		if err := b.show(message{title: awkward, text: strings.Repeat("🔑", 300), kind: kind}); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if !present(noticeIcon) || !present(confirmationIcon) {
+	if !present(noticeIcon) || !present(confirmationIcon) || !present(reportIcon) {
 		t.Error("an icon is missing")
 	}
 	_, _, _ = win32.User32.NewProc("SendMessageW").Call(uintptr(b.window), iconMessage, noticeIcon, 0x0400+5) // NIN_BALLOONUSERCLICK
-	if present(noticeIcon) {
+	b.withdrawReport()
+	if present(noticeIcon) || present(reportIcon) {
 		t.Error("the icon is still there")
 	}
 }

@@ -4,7 +4,9 @@ package notify
 import (
 	"context"
 	"fmt"
+	"sync"
 
+	"github.com/tokentray/tokentray/internal/base/wake"
 	"github.com/tokentray/tokentray/internal/platform"
 	"github.com/tokentray/tokentray/internal/platform/internal/serial"
 )
@@ -15,22 +17,62 @@ import (
 type Notifier struct {
 	queue  serial.Queue
 	system system
+
+	once sync.Once
+	lost wake.Signal
 }
 
 type message struct {
 	title, text string
-	brief       bool
+	kind        kind
+	quiet       bool // a report that is only brought up to date
 }
 
+type kind int
+
+const (
+	notice kind = iota
+	confirmation
+	report
+)
+
 // Show is for what needs the user's attention. It stays until it is dismissed.
-func (n *Notifier) Show(title, text string) error { return n.send(title, text, false) }
+func (n *Notifier) Show(title, text string) error {
+	return n.send(message{title: title, text: text, kind: notice})
+}
 
 // Confirm says that something was done. It goes away by itself, and replaces the confirmation before it.
-func (n *Notifier) Confirm(title, text string) error { return n.send(title, text, true) }
+func (n *Notifier) Confirm(title, text string) error {
+	return n.send(message{title: title, text: text, kind: confirmation})
+}
 
-func (n *Notifier) send(title, text string, brief bool) error {
-	m := message{platform.Printable(title), platform.Printable(text), brief}
-	if err := n.queue.Do(func(ctx context.Context) error { return n.system.show(ctx, m) }); err != nil {
+// Report is for a trouble that lasts. There is one report, which stays until it is dismissed or
+// withdrawn. Only news puts it before the user's eyes again.
+func (n *Notifier) Report(title, text string, isNews bool) error {
+	return n.send(message{title: title, text: text, kind: report, quiet: !isNews})
+}
+
+// Withdraw takes the report away, if there is one.
+func (n *Notifier) Withdraw() error {
+	if err := n.queue.Do(n.system.withdraw); err != nil {
+		return fmt.Errorf("the notification was not withdrawn: %w", err)
+	}
+	return nil
+}
+
+// Lost has a value when the report has gone with a notification service that stopped.
+func (n *Notifier) Lost() <-chan struct{} { return n.lostSignal() }
+
+func (n *Notifier) lostSignal() wake.Signal {
+	n.once.Do(func() { n.lost = wake.NewSignal() })
+	return n.lost
+}
+
+func (n *Notifier) send(m message) error {
+	m.title = platform.Printable(m.title)
+	m.text = platform.Printable(m.text)
+	err := n.queue.Do(func(ctx context.Context) error { return n.system.show(ctx, m, n.lostSignal()) })
+	if err != nil {
 		return fmt.Errorf("the notification was not shown: %w", err)
 	}
 	return nil

@@ -7,20 +7,25 @@ import (
 
 	"golang.org/x/sys/windows/registry"
 
+	"github.com/tokentray/tokentray/internal/base/wake"
 	"github.com/tokentray/tokentray/internal/platform"
 )
 
 // system shows toasts, which stay in the notification centre and need no icon in the taskbar. Where
 // they fail, it shows balloons.
 type system struct {
-	registered bool
-	balloons   balloons
+	registered     bool
+	balloons       balloons
+	hasReportToast bool
 }
 
-func (s *system) show(_ context.Context, m message) error {
+func (s *system) show(_ context.Context, m message, _ wake.Signal) error {
 	err := s.register()
 	if err == nil {
 		err = showToast(m)
+	}
+	if err == nil && m.kind == report {
+		s.hasReportToast = true
 	}
 	if err != nil {
 		if second := s.balloons.show(m); second != nil {
@@ -28,6 +33,15 @@ func (s *system) show(_ context.Context, m message) error {
 		}
 	}
 	return nil
+}
+
+func (s *system) withdraw(context.Context) error {
+	s.balloons.withdrawReport()
+	if !s.hasReportToast {
+		return nil
+	}
+	s.hasReportToast = false
+	return removeReportToast()
 }
 
 func (s *system) close() { s.balloons.close() }

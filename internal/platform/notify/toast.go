@@ -15,7 +15,7 @@ func (m message) toastXML() string {
 		visual.WriteString("</text>")
 	}
 	visual.WriteString("</binding></visual>")
-	if m.brief {
+	if m.kind == confirmation {
 		return `<toast duration="short">` + visual.String() + `<audio silent="true"/></toast>`
 	}
 	// A reminder stays on the screen if it has a button. Windows labels this one in the user's language.

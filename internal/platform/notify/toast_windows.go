@@ -24,6 +24,10 @@ var (
 	loadXML        = method{"IXmlDocumentIO.LoadXml", "{6CD0E74E-EE65-4489-9EBF-CA43E87BA637}", 6}
 	createToast    = method{"IToastNotificationFactory.CreateToastNotification", "{04124B20-82C6-4229-B109-FD9ED4662B53}", 6}
 	putTag         = method{"IToastNotification2.put_Tag", "{9DFB9FD1-143A-490E-90BF-B9FBA7132DE7}", 6}
+	putGroup       = method{"IToastNotification2.put_Group", putTag.iid, 8}
+	putSuppress    = method{"IToastNotification2.put_SuppressPopup", putTag.iid, 10}
+	getHistory     = method{"IToastNotificationManagerStatics2.get_History", "{7AB93C52-0E48-4750-BA9D-1A4113981847}", 6}
+	removeGroup    = method{"IToastNotificationHistory.RemoveGroupWithId", "{5CADDC63-01D3-4C97-986F-0533483FEE14}", 7}
 	createNotifier = method{"IToastNotificationManagerStatics.CreateToastNotifierWithId", "{50AC103F-D235-4598-BBEF-98FE4D1A3AD4}", 7}
 	show           = method{"IToastNotifier.Show", "{75927B93-03F3-41EC-91D3-6E5BAC1B38E7}", 6}
 )
@@ -31,6 +35,9 @@ var (
 const (
 	xmlDocumentIID       = "{F7F3A506-1E87-42D6-BCFB-B8C809FA5494}"
 	activationFactoryIID = "{00000035-0000-0000-C000-000000000046}"
+
+	managerClass = "Windows.UI.Notifications.ToastNotificationManager"
+	reportTag    = "report"
 )
 
 func showToast(m message) error {
@@ -38,11 +45,25 @@ func showToast(m message) error {
 		document := r.instance("Windows.Data.Xml.Dom.XmlDocument")
 		r.call(document, loadXML, r.string(m.toastXML()))
 		toast := r.create(r.factory("Windows.UI.Notifications.ToastNotification"), createToast, r.as(document, xmlDocumentIID).address())
-		if m.brief { // a toast replaces the one with the same tag
+		switch m.kind { // a toast replaces the one with the same tag
+		case confirmation:
 			r.call(toast, putTag, r.string("confirmation"))
+		case report:
+			r.call(toast, putTag, r.string(reportTag))
+			r.call(toast, putGroup, r.string(reportTag))
 		}
-		notifier := r.create(r.factory("Windows.UI.Notifications.ToastNotificationManager"), createNotifier, r.string(platform.AppID))
+		if m.quiet { // it goes straight to the notification centre
+			r.call(toast, putSuppress, 1)
+		}
+		notifier := r.create(r.factory(managerClass), createNotifier, r.string(platform.AppID))
 		r.call(notifier, show, toast.address())
+	})
+}
+
+func removeReportToast() error {
+	return withRuntime(func(r *winRT) {
+		history := r.get(r.factory(managerClass), getHistory)
+		r.call(history, removeGroup, r.string(reportTag), r.string(platform.AppID))
 	})
 }
 
@@ -160,10 +181,10 @@ func (r *winRT) as(o *object, iid string) (made *object) {
 	return r.keep("QueryInterface for "+iid, result, made)
 }
 
-// call calls a method that takes one argument. It asks for the method's interface first, so a wrong one is an error and not a crash.
-func (r *winRT) call(o *object, m method, argument uintptr) {
+// call calls a method. It asks for the method's interface first, so a wrong one is an error and not a crash.
+func (r *winRT) call(o *object, m method, arguments ...uintptr) {
 	if o = r.as(o, m.iid); o != nil {
-		result, _, _ := syscall.SyscallN(o.table[m.place], o.address(), argument)
+		result, _, _ := syscall.SyscallN(o.table[m.place], append([]uintptr{o.address()}, arguments...)...)
 		r.check(m.name, result)
 	}
 }
@@ -174,5 +195,15 @@ func (r *winRT) create(o *object, m method, argument uintptr) (made *object) {
 		return nil
 	}
 	result, _, _ := syscall.SyscallN(o.table[m.place], o.address(), argument, uintptr(unsafe.Pointer(&made)))
+	return r.keep(m.name, result, made)
+}
+
+// get reads a property that is an object.
+func (r *winRT) get(o *object, m method) (made *object) {
+	o = r.as(o, m.iid)
+	if o == nil {
+		return nil
+	}
+	result, _, _ := syscall.SyscallN(o.table[m.place], o.address(), uintptr(unsafe.Pointer(&made)))
 	return r.keep(m.name, result, made)
 }

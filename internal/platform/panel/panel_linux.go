@@ -7,6 +7,7 @@ import (
 
 	"github.com/godbus/dbus/v5"
 
+	"github.com/tokentray/tokentray/internal/base/backoff"
 	"github.com/tokentray/tokentray/internal/platform/internal/bus"
 )
 
@@ -21,14 +22,24 @@ const (
 	lookInterval = 4 * time.Second
 )
 
+// watch waits for a bus that is late. It gives up on one that is lost after there was a panel, because the
+// tray library cannot show its icon a second time.
 func watch(ctx context.Context, report func(bool)) {
-	if s, err := subscribe(ctx); err == nil {
-		defer s.conn.Close()
-		follow(ctx, s.signals, s.present, func() bool { return s.locked(ctx) }, report)
+	hadPanel := false
+	noteAndReport := func(present bool) {
+		hadPanel = hadPanel || present
+		report(present)
 	}
-	if ctx.Err() == nil { // there is no bus, or there no longer is
-		report(false)
-	}
+	backoff.Until(ctx, func() bool {
+		if s, err := subscribe(ctx); err == nil {
+			defer s.conn.Close()
+			follow(ctx, s.signals, s.present, func() bool { return s.locked(ctx) }, noteAndReport)
+		}
+		if ctx.Err() == nil { // there is no bus, or there no longer is
+			report(false)
+		}
+		return hadPanel
+	})
 }
 
 // follow reports a panel as gone when two looks in a row find the screen unlocked, with no signal

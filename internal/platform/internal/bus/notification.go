@@ -11,6 +11,11 @@ import (
 	"github.com/tokentray/tokentray/internal/platform"
 )
 
+// Notifications is the name of the notification service, and of its interface.
+const Notifications = "org.freedesktop.Notifications"
+
+const notificationsPath = "/org/freedesktop/Notifications"
+
 // A Notification is one of the Desktop Notifications Specification.
 type Notification struct {
 	Title, Text string
@@ -23,15 +28,20 @@ var escapeMarkup = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").R
 
 // Send shows the notification, and returns its ID.
 func (n Notification) Send(ctx context.Context, conn *dbus.Conn) (id uint32, err error) {
-	const name = "org.freedesktop.Notifications"
-	server := conn.Object(name, "/org/freedesktop/Notifications")
+	server := conn.Object(Notifications, notificationsPath)
 	// The title is never markup. The server is asked each time, since another may have taken its place.
 	var capabilities []string
-	err = server.CallWithContext(ctx, name+".GetCapabilities", 0).Store(&capabilities)
+	err = server.CallWithContext(ctx, Notifications+".GetCapabilities", 0).Store(&capabilities)
 	if err != nil || slices.Contains(capabilities, "body-markup") {
 		n.Text = escapeMarkup(n.Text)
 	}
-	err = server.CallWithContext(ctx, name+".Notify", 0, platform.AppName, n.Replaces, platform.AppID,
+	err = server.CallWithContext(ctx, Notifications+".Notify", 0, platform.AppName, n.Replaces, platform.AppID,
 		n.Title, n.Text, []string{}, n.Hints, int32(n.Lasts.Milliseconds())).Store(&id)
 	return id, err
+}
+
+// CloseNotification takes away the notification with that ID.
+func CloseNotification(ctx context.Context, conn *dbus.Conn, id uint32) error {
+	server := conn.Object(Notifications, notificationsPath)
+	return server.CallWithContext(ctx, Notifications+".CloseNotification", dbus.FlagNoAutoStart, id).Err
 }
