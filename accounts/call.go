@@ -39,18 +39,25 @@ var repeatReasons = map[resend.Verdict]string{
 // Call signs and sends req. After a 401 or an expired_status it refreshes the login and tries once more.
 // A status of 400 or more is an error, which comes with the reply. Redirects are returned, not followed.
 func (m *Manager) Call(ctx context.Context, name string, req flows.Request) (Call, error) {
+	return m.CallWith(ctx, name, req, OwnCredential)
+}
+
+// CallWith is [Manager.Call] with a choice of credential. With any but the account's own, the first reply is the answer.
+func (m *Manager) CallWith(ctx context.Context, name string, req flows.Request, choice CredentialChoice) (Call, error) {
 	req.URL = strings.TrimSpace(req.URL)
 	if req.URL == "" {
 		return Call{}, flows.Invalid.New("the URL is missing", "give one, or a path that starts with /")
 	}
-	s, err := m.refresher.Fresh(ctx, name)
+	s, err := m.stateWith(ctx, name, choice)
 	if err != nil {
 		return Call{}, err
 	}
 
 	ctx, journal := m.log.Journal(ctx, name, s.Secrets())
-	sent, err := send.Send(ctx, m.clock, s, typedRequest{req, m.refresher, journal})
-	m.refresher.KeepNonces(ctx, sent.State)
+	sent, err := send.Send(ctx, m.clock, s, typedRequest{req, choice, m.refresher, journal})
+	if choice == OwnCredential {
+		m.refresher.KeepNonces(ctx, sent.State)
+	}
 
 	call := Call{Reply: sent.Reply}
 	if sent.Request.URL != "" {
@@ -68,6 +75,7 @@ func (m *Manager) Call(ctx context.Context, name string, req flows.Request) (Cal
 // A typedRequest is a [send.Request] that a person has written. Its body and its reply are held whole.
 type typedRequest struct {
 	typed     flows.Request
+	choice    CredentialChoice
 	refresher *refresh.Refresher
 	journal   *activity.Journal
 }
@@ -86,6 +94,9 @@ func (r typedRequest) Carry(ctx context.Context, s *account.State, req flows.Req
 func (typedRequest) Rewind() bool { return true }
 
 func (r typedRequest) Renew(ctx context.Context, rejected *account.State) (*account.State, error) {
+	if r.choice != OwnCredential {
+		return nil, nil
+	}
 	return r.refresher.Renew(ctx, rejected)
 }
 

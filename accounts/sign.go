@@ -35,7 +35,12 @@ func (s Signed) Full() flows.Request { return s.Apply(s.Request) }
 // Sign makes the signature of req with a fresh credential. Where that depends on the URL or goes
 // in it, and req has none, it signs the account's last request, else its check call.
 func (m *Manager) Sign(ctx context.Context, name string, req flows.Request) (Signed, error) {
-	s, err := m.refresher.Fresh(ctx, name)
+	return m.SignWith(ctx, name, req, OwnCredential)
+}
+
+// SignWith is [Manager.Sign] with a choice of credential.
+func (m *Manager) SignWith(ctx context.Context, name string, req flows.Request, choice CredentialChoice) (Signed, error) {
+	s, err := m.stateWith(ctx, name, choice)
 	if err != nil {
 		return Signed{}, err
 	}
