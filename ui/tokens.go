@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"fmt"
 	"reflect"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
+	"github.com/tokentray/tokentray/internal/decode"
 	"github.com/tokentray/tokentray/internal/link"
 	"github.com/tokentray/tokentray/internal/present"
 
@@ -29,7 +31,8 @@ type tokenPane struct {
 
 func newTokenPane(w *window) *tokenPane {
 	p := &tokenPane{app: w.app, cards: kit.Column(kit.Roomy)}
-	p.box = kit.Scrolling(p.cards)
+	pasted := kit.NewButton("Decode a pasted token…", nil, func() { w.openDecoder(p.account.Name) })
+	p.box = kit.Scrolling(kit.Column(kit.Roomy, p.cards, kit.Row(pasted)))
 	return p
 }
 
@@ -94,12 +97,44 @@ func (p *tokenPane) card(token accounts.Token) fyne.CanvasObject {
 	}).Quiet()
 	title := strings.TrimSuffix(plain.Sentence(present.TokenTitle(token.Kind)), ".")
 	content := kit.Column(kit.Gap, kit.Between(nil, kit.Middle(kit.Label(title, kit.Bold)), kit.Row(toggle, copyIt)), value.Box)
-	if token.Fields != nil {
-		const mostFields, nameWidth = 60, 142
-		content.Add(kit.Inset(kit.Tight, 0, kit.Label("Decoded here, and not verified", kit.Small, kit.Muted)))
-		content.Objects = append(content.Objects, facts(nameWidth, token.Fields[:min(len(token.Fields), mostFields)], kit.Wrapped, kit.Selectable)...)
+	if decoded := decodedPart(token); decoded.Header != nil || decoded.Fields != nil {
+		content.Add(kit.Inset(kit.Tight, 0, kit.Label(notVerified, kit.Small, kit.Muted)))
+		content.Objects = append(content.Objects, decodedRows(decoded)...)
 	}
 	return kit.Card(content)
+}
+
+// decodedPart adds a JWT's header to the fields that the account's provider has read.
+func decodedPart(token accounts.Token) decode.Token {
+	decoded, _ := decode.JWT(token.Value) // any other token has no header
+	decoded.Fields = token.Fields
+	return decoded
+}
+
+const (
+	notVerified    = "Decoded here, and not verified"
+	mostFields     = 100
+	claimNameWidth = 142
+)
+
+func decodedRows(token decode.Token) []fyne.CanvasObject {
+	var rows []fyne.CanvasObject
+	add := func(title string, fields []flows.Pair) {
+		if token.Header != nil && fields != nil {
+			rows = append(rows, kit.Label(title, kit.Small, kit.Bold))
+		}
+		rows = append(rows, facts(claimNameWidth, fields[:min(len(fields), mostFields)], kit.Wrapped, kit.Selectable)...)
+		rows = append(rows, fieldsLeftOut(len(fields)))
+	}
+	add("Header", token.Header)
+	add("Claims", token.Fields)
+	return rows
+}
+
+// fieldsLeftOut is hidden if all the fields are shown.
+func fieldsLeftOut(total int) fyne.CanvasObject {
+	note := fmt.Sprintf("%d more are not shown here. tokenctl decode prints them all.", total-mostFields)
+	return kit.Label(either(total > mostFields, note, ""), kit.Small, kit.Muted, kit.Wrapped)
 }
 
 func (p *tokenPane) conceal() {
