@@ -5,6 +5,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/core/redact"
 	"github.com/tokentray/tokentray/internal/difference"
@@ -12,11 +13,14 @@ import (
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
 
-// An explanationView shows how the last signature came about, and compares it with the server's.
+// An explanationView shows how a signature came about, and compares it with the server's.
 type explanationView struct {
 	explanation flows.Explanation
+	refusal     string // the reply, if it has the text that the server expected
 
 	box, facts, signed       *fyne.Container
+	title                    *kit.Line
+	compared, found          *kit.Text
 	params, text, note, diff *kit.Text
 	expected                 *kit.Entry
 	reveal                   *kit.Check
@@ -24,7 +28,9 @@ type explanationView struct {
 
 func newExplanationView(a *client) *explanationView {
 	v := &explanationView{
-		facts: kit.Column(kit.Gap), params: kit.NewText("", kit.Code), text: kit.NewText("", kit.Code), diff: kit.NewText("", kit.Code), note: kit.NewText("", kit.Muted, kit.Wrapped),
+		title: kit.NewLine("", kit.Bold), facts: kit.Column(kit.Gap), note: kit.NewText("", kit.Muted, kit.Wrapped),
+		params: kit.NewText("", kit.Code), text: kit.NewText("", kit.Code),
+		compared: kit.NewText("", kit.Muted, kit.Wrapped), found: kit.NewText("", kit.Code), diff: kit.NewText("", kit.Code),
 		expected: kit.NewCodeEntry("Paste the text that the server expected, or its whole error", 2),
 	}
 	v.reveal = kit.NewCheck("Show the token", false, func(bool) { v.showSigned() })
@@ -36,13 +42,24 @@ func newExplanationView(a *client) *explanationView {
 		v.expected, v.diff.Box,
 	)
 	closeView := kit.NewButton("Close", nil, func() { v.box.Hide() }).Quiet()
-	v.box = kit.Card(kit.Column(kit.Gap, kit.Between(nil, kit.Middle(kit.Label("How it is signed", kit.Bold)), closeView), v.facts, v.note.Box, v.signed))
+	head := kit.Between(nil, kit.Middle(v.title), closeView)
+	v.box = kit.Card(kit.Column(kit.Gap, head, v.compared.Box, v.found.Box, v.facts, v.note.Box, v.signed))
 	v.box.Hide()
 	return v
 }
 
-func (v *explanationView) show(e flows.Explanation) {
-	v.explanation = e
+// show explains the signature of a call, which has no reply if it was only signed.
+func (v *explanationView) show(call accounts.Call) {
+	e := call.Explanation
+	v.explanation, v.refusal = e, ""
+	v.title.Set("How it would be signed")
+	if call.Reply.Status != 0 {
+		v.title.Set("The signature that got " + call.Reply.StatusLine())
+	}
+	if difference.InRefusal(e, call.Reply) {
+		v.refusal = string(call.Reply.Body)
+	}
+	v.compared.Set(either(v.refusal != "", "Compared with the text in the server's reply:", ""))
 	const nameWidth = 80
 	kit.Fill(v.facts, facts(nameWidth, []flows.Pair{{Name: "Algorithm", Value: e.Algorithm}, {Name: "Key", Value: e.Key}}, kit.Wrapped)...)
 	v.conceal()
@@ -75,9 +92,12 @@ func (v *explanationView) showSigned() {
 	masked := v.explanation
 	masked.Text = mask.Text(masked.Text)
 	v.text.Set(masked.Text)
-	if strings.TrimSpace(v.expected.Text) == "" {
-		v.diff.Set("")
-	} else {
-		v.diff.Set(difference.Describe(masked, mask.Text(v.expected.Text)))
+	compare := func(theirs string) string {
+		if strings.TrimSpace(theirs) == "" {
+			return ""
+		}
+		return difference.Describe(masked, mask.Text(theirs))
 	}
+	v.found.Set(compare(v.refusal))
+	v.diff.Set(compare(v.expected.Text))
 }

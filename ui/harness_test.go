@@ -249,6 +249,8 @@ func wordsOn(object fyne.CanvasObject) string {
 		return object.Text
 	case *kit.Check:
 		return object.Text
+	case *kit.Viewer:
+		return object.InSight()
 	case *kit.Choice:
 		return object.Selected
 	case *kit.Entry:

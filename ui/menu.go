@@ -108,7 +108,14 @@ func (w *window) mainMenu() *fyne.MainMenu {
 	for t, title := range tabTitles {
 		view.Items = append(view.Items, item(title, ctrl, fyne.KeyName(rune('1'+t)), func() { w.onTab(tab(t)) }))
 	}
-	view.Items = append(view.Items, fyne.NewMenuItemSeparator(), item("Send the request", ctrl, fyne.KeyReturn, w.onSend))
+	view.Items = append(view.Items,
+		fyne.NewMenuItemSeparator(),
+		item("Send the request", ctrl, fyne.KeyReturn, w.inRequestTab((*requestPane).onSend)),
+		item("Send as…", ctrlShift, fyne.KeyReturn, w.inRequestTab((*requestPane).onSendAs)),
+		item("Find in the reply", ctrlShift, fyne.KeyF, w.inRequestTab((*requestPane).onFind)),
+		fyne.NewMenuItemSeparator(),
+		item("Decode a token…", ctrlShift, fyne.KeyT, func() { w.openDecoder("") }),
+	)
 	help := fyne.NewMenu("Help",
 		item("Guide", 0, "", func() { w.onHelp(guideTopic) }),
 		item("Troubleshooting", 0, "", func() { w.onHelp(troubleshootingTopic) }),
@@ -155,11 +162,14 @@ func (w *window) onTab(t tab) {
 	}
 }
 
-func (w *window) onSend() {
-	if _, ok := w.selected(); ok && w.home.detail.current == requestTab {
-		w.home.detail.panes[requestTab].(*requestPane).onSend()
-	} else {
-		w.onTab(requestTab) // nothing is sent that the user has not seen
+// inRequestTab only shows that tab if another is showing, so that nothing is sent that the user has not seen.
+func (w *window) inRequestTab(act func(*requestPane)) func() {
+	return func() {
+		if _, ok := w.selected(); ok && w.home.detail.current == requestTab {
+			act(w.home.detail.panes[requestTab].(*requestPane))
+		} else {
+			w.onTab(requestTab)
+		}
 	}
 }
 

@@ -1,13 +1,12 @@
 package ui
 
 import (
-	"context"
-	"errors"
 	"net/http"
 	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 
@@ -17,54 +16,77 @@ import (
 	"github.com/tokentray/tokentray/internal/base/textfile"
 	"github.com/tokentray/tokentray/internal/core/paste"
 	"github.com/tokentray/tokentray/internal/link"
-	"github.com/tokentray/tokentray/internal/present"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
 
+// credentialChoices and credentialTitles are in the same order.
+var (
+	credentialChoices = []accounts.CredentialChoice{accounts.OwnCredential, accounts.NoCredential, accounts.BrokenCredential}
+	credentialTitles  = []string{"The account's own", "None", "A broken one"}
+)
+
 // The requestPane signs, copies and sends a tester's request. Every action signs anew.
 type requestPane struct {
-	app     *client
-	account accounts.Account
-	drafts  map[string]draft // of the accounts that are not showing
-	set     headerSet
-	abandon context.CancelFunc // ends the request that is under way, if there is one
+	app       *client
+	account   accounts.Account
+	spaces    map[string]*workspace // by account
+	space     *workspace            // of the account that is showing
+	set       headerSet
+	exactBody string // see [draft]
 
-	box                fyne.CanvasObject
-	method, bodyType   *kit.Choice
+	box                *container.Scroll
+	method, credential *kit.Choice
 	url, headers, body *kit.Entry
 	send, recent       *kit.Button
 	copy, copyAs       *kit.Button
-	signedFor          *kit.Text
+	bodyNote, notes    *kit.Text
 	problem            *accountNotice
-	reply              *replyView
 	explanation        *explanationView
+	results            *fyne.Container
+	table              *answerTable
+	reply              *replyView
 }
 
 func newRequestPane(w *window) *requestPane {
-	p := &requestPane{
-		app: w.app, drafts: map[string]draft{},
-		method: kit.NewChoice([]string{
-			http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete, http.MethodHead, http.MethodOptions,
-		}, http.MethodGet, nil),
-		bodyType: kit.NewChoice([]string{formBody, jsonBody, rawBody}, formBody, nil),
-		url:      kit.NewEntry("A URL, a /path, or a curl command"),
-		headers:  kit.NewCodeEntry("Name: value", 2), body: kit.NewCodeEntry("Body", 3),
-		signedFor: kit.NewText("", kit.Small, kit.Muted, kit.Wrapped), reply: newReplyView(w.app), explanation: newExplanationView(w.app),
+	methods := []string{
+		http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete, http.MethodHead, http.MethodOptions,
 	}
-	p.problem = newAccountNotice(p.app, p.onSend).withDiagnostics()
-	p.url.OnPaste, p.url.OnSubmitted = p.takeCommand, func(string) { p.onSend() }
+	p := &requestPane{
+		app: w.app, spaces: map[string]*workspace{},
+		method:      kit.NewChoice(methods, http.MethodGet, nil),
+		credential:  kit.NewChoice(credentialTitles, credentialTitles[0], nil),
+		url:         kit.NewEntry("A URL, a /path, or a curl command"),
+		headers:     kit.NewCodeEntry("Name: value", fewestRows),
+		body:        kit.NewCodeEntry("JSON, XML, text, or a form with one name=value a line", fewestRows),
+		bodyNote:    kit.NewText("", kit.Small, kit.Muted, kit.Wrapped),
+		notes:       kit.NewText("", kit.Small, kit.Muted, kit.Wrapped),
+		explanation: newExplanationView(w.app),
+	}
+	p.problem = newAccountNotice(p.app, p.onSendAgain).withDiagnostics()
+	p.table = newAnswerTable(p.onChoose)
+	p.reply = newReplyView(w, p.roomForReply)
+	p.results = kit.Column(kit.Gap, p.table.box, p.problem.box, p.reply.box)
+	p.url.OnPaste = p.takeCommand
+	p.url.OnSubmitted = func(string) { p.onSend() }
+	p.headers.OnChanged = func(string) { p.fitBoxes() }
+	p.body.OnChanged = p.onBody
 	p.send = kit.NewButton("Send", nil, p.onSend).Primary()
 	p.recent = kit.NewButton("Recent", theme.MenuDropDownIcon(), p.onRecent).TrailingIcon()
 	p.copyAs = kit.NewButton("Copy as", theme.MenuDropDownIcon(), p.onCopyAs).TrailingIcon()
 	p.copy = kit.NewButton("", nil, p.onCopyHeaders)
-	const leftWidth = 108
-	p.box = kit.Scrolling(kit.Column(kit.Gap+kit.Tight,
+
+	const leftWidth, choiceWidth = 108, 180
+	named := func(name string, field fyne.CanvasObject) fyne.CanvasObject {
+		return kit.Between(kit.Fixed(leftWidth, kit.AtTop(kit.Inset(kit.Gap, kit.Gap, kit.Label(name, kit.Muted)))), field, nil)
+	}
+	p.box = kit.Scrolling(kit.Column(kit.Gap,
 		kit.Between(kit.Fixed(leftWidth, p.method), p.url, p.recent),
-		kit.Between(kit.Fixed(leftWidth, kit.AtTop(kit.Inset(kit.Gap, kit.Gap, kit.Label("Headers", kit.Muted)))), p.headers, nil),
-		kit.Between(kit.Fixed(leftWidth, kit.AtTop(p.bodyType)), p.body, nil),
-		kit.Row(p.send, kit.NewButton("Explain", nil, p.onExplain), layout.NewSpacer(), p.copy, p.copyAs),
-		p.signedFor.Box, p.problem.box, p.reply.box, p.explanation.box,
+		named("Headers", p.headers),
+		named("Body", kit.Column(kit.Tight, p.body, p.bodyNote.Box)),
+		named("Credential", kit.Row(kit.Fixed(choiceWidth, p.credential), kit.NewButton("Explain", nil, p.onExplain))),
+		kit.Row(p.send, kit.NewButton("Send as…", nil, p.onSendAs), layout.NewSpacer(), p.copy, p.copyAs),
+		p.notes.Box, p.explanation.box, p.results,
 	))
 	return p
 }
@@ -72,38 +94,93 @@ func newRequestPane(w *window) *requestPane {
 func (p *requestPane) view() fyne.CanvasObject { return p.box }
 
 func (p *requestPane) show(a accounts.Account) {
-	if a.Name != p.account.Name {
-		if p.account.Name != "" {
-			p.drafts[p.account.Name] = p.draft()
-		}
-		d, typed := p.drafts[a.Name]
-		if !typed {
-			d = draftOf(a.UsualRequest())
-		}
-		p.stopSending()
-		p.fill(d)
+	isOther := a.Name != p.account.Name
+	if isOther && p.space != nil {
+		p.space.draft = p.draft()
 	}
 	p.account = a
 	p.copy.Set(either(a.Traits.InQuery, "Copy URL", "Copy headers"), nil)
+	if !isOther {
+		return
+	}
+	if p.spaces[a.Name] == nil {
+		p.spaces[a.Name] = p.newWorkspace(a)
+	}
+	p.space = p.spaces[a.Name]
+	p.fill(p.space.draft)
+	p.showAnswers()
+}
+
+// newWorkspace starts with the account's usual request. If that is a saved one, it has to be fetched first.
+func (p *requestPane) newWorkspace(a accounts.Account) *workspace {
+	if len(a.Requests) == 0 {
+		return &workspace{draft: draftOf(a.UsualRequest(), a.Settings)}
+	}
+	empty := draftOf(flows.Request{}, nil)
+	space := &workspace{draft: empty}
+	ask(p.app, link.Requests, a.Name, func(saved []flows.Request, _ error) { // without them the fields stay empty
+		switch {
+		case len(saved) == 0:
+		case space == p.space && p.draft() == empty:
+			p.fill(draftOf(saved[0], a.Settings))
+		case space.draft == empty:
+			space.draft = draftOf(saved[0], a.Settings)
+		}
+	})
+	return space
 }
 
 func (p *requestPane) draft() draft {
-	return draft{p.method.Selected, p.url.Text, p.headers.Text, p.bodyType.Selected, p.body.Text}
+	return draft{
+		method: p.method.Selected, url: p.url.Text, headers: p.headers.Text, body: p.body.Text,
+		credential: credentialChoices[p.credential.SelectedIndex()], exactBody: p.exactBody,
+	}
 }
 
 func (p *requestPane) fill(d draft) {
+	p.exactBody = d.exactBody
+	p.url.SetText(d.url)
+	p.headers.SetText(d.headers)
+	p.body.SetText(d.body)
 	if !slices.Contains(p.method.Options, d.method) {
 		p.method.Options = append(p.method.Options, d.method)
 	}
-	p.method.SetSelected(d.method)
-	p.url.SetText(d.url)
-	p.headers.SetText(d.headers)
-	p.bodyType.SetSelected(d.bodyType)
-	p.body.SetText(d.body)
-	p.signedFor.Set("")
-	p.problem.showProblem(p.account, nil)
-	p.reply.box.Hide()
+	p.method.SetSelected(d.method) // after the body, which may change it
+	p.credential.SetSelectedIndex(slices.Index(credentialChoices, d.credential))
+	p.notes.Set("")
 	p.explanation.box.Hide()
+	p.fitBoxes()
+}
+
+// takeRequest fills the fields from a whole request, and leaves the choice of credential alone.
+func (p *requestPane) takeRequest(req flows.Request) {
+	d := draftOf(req, p.account.Settings)
+	d.credential = p.draft().credential
+	p.fill(d)
+}
+
+// onBody makes a GET a POST when it gets a body, as curl does. The user may choose GET again.
+func (p *requestPane) onBody(body string) {
+	hadBody := p.bodyNote.Box.Visible()
+	if !hadBody && body != "" && p.method.Selected == http.MethodGet {
+		p.method.SetSelected(http.MethodPost)
+	}
+	p.fitBoxes()
+}
+
+const fewestRows, mostRows = 2, 12
+
+func (p *requestPane) fitBoxes() {
+	const usualRowLength = 60
+	for _, box := range []*kit.Entry{p.headers, p.body} {
+		rows := 0
+		for line := range strings.SplitSeq(box.Text, "\n") {
+			rows += 1 + len(line)/usualRowLength
+		}
+		box.SetMinRowsVisible(min(max(rows, fewestRows), mostRows))
+	}
+	p.bodyNote.Set(p.draft().bodyNote(p.account.Settings))
+	kit.Arrange(p.box)
 }
 
 // takeCommand fills the pane from text if that is a curl command.
@@ -112,119 +189,110 @@ func (p *requestPane) takeCommand(text string) bool {
 		return false
 	}
 	req, err := paste.Parse(text)
-	p.problem.showProblem(p.account, flows.AsError(err))
+	p.showProblem(err)
 	if err == nil {
-		p.fill(draftOf(req))
+		p.takeRequest(req)
 		p.app.window.toast.say("Filled in from the curl command.")
 	}
 	return true
 }
 
 func (p *requestPane) onRecent() {
+	space := p.space
+	ask(p.app, link.Requests, p.account.Name, func(saved []flows.Request, err error) {
+		if space != p.space || !kit.InSight(p.app.window.stage, p.recent) {
+			return
+		}
+		if err != nil {
+			p.showProblem(err)
+		}
+		p.offerRecent(saved)
+	})
+}
+
+func (p *requestPane) offerRecent(saved []flows.Request) {
 	const longest = 70
 	items := []*fyne.MenuItem{fyne.NewMenuItem("Paste a curl command", func() {
 		if !p.takeCommand(p.app.fyne.Clipboard().Content()) {
 			p.app.window.toast.say("There is no curl command on the clipboard.")
 		}
 	})}
-	if len(p.account.Requests) > 0 {
+	if len(saved) > 0 {
 		items = append(items, fyne.NewMenuItemSeparator())
 	}
-	for _, req := range p.account.Requests {
-		items = append(items, fyne.NewMenuItem(plain.Clip(plain.Line(req.Method+" "+req.URL), longest), func() { p.fill(draftOf(req)) }))
+	for _, req := range saved {
+		caption := plain.Clip(plain.Line(req.Method+" "+req.URL), longest)
+		items = append(items, fyne.NewMenuItem(caption, func() { p.takeRequest(req) }))
 	}
 	p.recent.DropDown(items...)
 }
 
-// perform has the request signed or sent as it is typed.
-// If the user has moved to another account by then, done gets no result.
-func (p *requestPane) perform(ctx context.Context, work link.Request[link.For[flows.Request], accounts.Call], done func(accounts.Call)) {
-	p.takeCommand(p.url.Text) // one that got there by another way than Ctrl+V
-	name := p.account.Name
-	finish := func(call accounts.Call, err error) {
-		if name != p.account.Name || errors.Is(err, context.Canceled) {
-			done(accounts.Call{})
-			return
-		}
-		p.showOutcome(call, err)
-		done(call)
-	}
-	req, err := p.draft().request()
+// showProblem is for a failure of the account that is showing. It hides the notice if err is nil.
+func (p *requestPane) showProblem(err error) {
+	p.problem.showProblem(p.account, flows.AsError(err))
 	if err != nil {
-		finish(accounts.Call{}, err)
-		return
-	}
-	background(p.app, func(context.Context) (accounts.Call, error) {
-		return work.Ask(ctx, p.app.conn, link.For[flows.Request]{Account: name, Value: req})
-	}, finish)
-}
-
-func (p *requestPane) showOutcome(call accounts.Call, err error) {
-	problem := flows.AsError(err)
-	if errors.Is(err, accounts.ErrRefused) { // the reply speaks for itself
-		problem = nil
-	}
-	p.problem.showProblem(p.account, problem)
-	if problem != nil {
 		kit.BringIntoView(p.box, p.problem.box)
 	}
+}
+
+func (p *requestPane) showNotes(call accounts.Call) {
 	var notes []string
-	if call.Explanation.Text != "" {
+	if call.Explanation.Text != "" && call.Reply.Status == 0 { // a reply names its request itself
 		notes = append(notes, "Signed for "+call.Request.Method+" "+call.Request.URL, call.Explanation.Note)
 	}
 	if oddity := textfile.Oddity([]byte(call.Request.Body)); oddity != "" {
 		notes = append(notes, "The body "+oddity+" and is used as it is.")
 	}
-	p.signedFor.Set(strings.TrimSpace(strings.Join(append(notes, plain.Sentence(call.Warning)), "\n")))
-	if present.IsSigned(call.Signed) && p.explanation.box.Visible() {
-		p.explanation.show(call.Explanation)
+	notes = append(notes, plain.Sentence(call.Warning))
+	p.notes.Set(strings.TrimSpace(strings.Join(notes, "\n")))
+}
+
+// showAnswers draws what the workspace holds.
+func (p *requestPane) showAnswers() {
+	isSending := p.space.abandon != nil
+	p.send.Set(either(isSending, "Cancel", "Send"), nil)
+	p.send.OnTapped = either(isSending, p.onCancel, p.onSend)
+	p.table.show(p.space.answers, p.space.chosen)
+	a := p.space.answer()
+	p.reply.show(a)
+	if a == nil {
+		p.showProblem(nil)
+	} else {
+		p.problem.showProblem(a.account, a.problem())
+		p.showNotes(a.call)
+	}
+	if a != nil && a.call.Reply.Status != 0 {
+		p.followExplanation(a.call)
+	}
+	kit.LayOut(p.box)
+}
+
+// followExplanation keeps an explanation that is open on the latest signature.
+func (p *requestPane) followExplanation(call accounts.Call) {
+	if p.explanation.box.Visible() {
+		p.explanation.show(call)
 	}
 }
 
-// sign calls use with a new signature, if one could be made.
-func (p *requestPane) sign(use func(accounts.Signed)) {
-	p.perform(p.app.ctx, link.Sign, func(call accounts.Call) {
-		if present.IsSigned(call.Signed) {
-			use(call.Signed)
-		}
-	})
+func (p *requestPane) onChoose(row int) {
+	p.space.chosen = row
+	p.showAnswers()
 }
 
-// onSend does nothing while a request is under way, so that a second Enter does not send it twice.
-func (p *requestPane) onSend() {
-	if p.abandon != nil {
-		return
+// roomForReply leaves the table of Send as… in sight above the reply, unless it is a long one.
+func (p *requestPane) roomForReply() float32 {
+	room := p.box.Size().Height
+	if table := p.table.box.Size().Height; p.table.box.Visible() && table < room/2 {
+		room -= table + kit.Gap
 	}
-	ctx, cancel := context.WithCancel(p.app.ctx)
-	p.setSending(cancel)
-	p.perform(ctx, link.Call, func(call accounts.Call) {
-		if ctx.Err() != nil { // abandoned; another may be under way by now
-			return
-		}
-		p.stopSending()
-		p.reply.show(call.Reply)
-		if call.Reply.Status != 0 {
-			kit.BringIntoView(p.box, p.reply.status.Box)
-		}
-	})
+	return room
 }
 
-func (p *requestPane) setSending(abandon context.CancelFunc) {
-	p.abandon = abandon
-	p.send.Set(either(abandon == nil, "Send", "Cancel"), nil)
-	p.send.OnTapped = either(abandon == nil, p.onSend, p.stopSending)
-}
-
-func (p *requestPane) stopSending() {
-	if p.abandon != nil {
-		p.abandon()
-		p.setSending(nil)
+// onFind puts the keyboard in the reply's search field, if there is a reply to search.
+func (p *requestPane) onFind() {
+	if kit.InSight(p.box, p.reply.phrase) {
+		p.app.window.focusOn(p.reply.phrase)
+		p.reply.phrase.TypedShortcut(&fyne.ShortcutSelectAll{})
+		kit.BringIntoView(p.box, p.reply.box)
 	}
-}
-
-func (p *requestPane) onExplain() {
-	p.sign(func(signed accounts.Signed) {
-		p.explanation.show(signed.Explanation)
-		kit.BringIntoView(p.box, p.explanation.box)
-	})
 }

@@ -10,6 +10,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
@@ -20,12 +21,16 @@ func (u *user) opensRequestPane() *requestPane {
 	return u.window().home.detail.panes[requestTab].(*requestPane)
 }
 
+func drafted(method, url, headers, body string) draft {
+	return draft{method: method, url: url, headers: headers, body: body, credential: accounts.OwnCredential}
+}
+
 func TestSendShowsStatusTimeHeadersAndTheFormattedBody(t *testing.T) {
 	u := loggedIn(t, "obp")
 	p := u.opensRequestPane()
-	p.fill(draft{http.MethodPost, u.box.Account("obp").Echo + "?q=a b", "X-Trace: 7", formBody, "a=1\nb=two+words"})
+	p.fill(drafted(http.MethodPost, u.box.Account("obp").Echo+"?q=a b", "X-Trace: 7", "a=1\nb=two+words"))
 	u.taps("Send")
-	u.sees("200 OK", " ms · ", "{\n  \"", `"a=1`, `b=two+words"`, "Signed for POST "+u.box.Account("obp").Echo+"?q=a%20b")
+	u.sees("200 OK", " ms · ", "{\n  \"", `"a=1`, `b=two+words"`, "POST "+u.box.Account("obp").Echo+"?q=a%20b")
 	u.doesNotSee("Content-Type: application/json")
 	u.taps("Headers")
 	u.sees("Content-Type: application/json")
@@ -71,7 +76,7 @@ func TestHeaderValuesCopiedOneByOneBelongTogether(t *testing.T) {
 
 func TestTheCopiedCurlCommandRunsAndKeepsTextAsText(t *testing.T) {
 	u := loggedIn(t, "adaptix")
-	u.opensRequestPane().fill(draft{http.MethodPut, "/echo?tags[]=x", "", jsonBody, `{"note":"it's $(exit 1) and ; more"}`})
+	u.opensRequestPane().fill(drafted(http.MethodPut, "/echo?tags[]=x", "", `{"note":"it's $(exit 1) and ; more"}`))
 	copyAs := func(item string) string {
 		return u.copied(func() {
 			u.taps("Copy as")
@@ -95,7 +100,9 @@ func TestPastingACurlCommandFillsThePane(t *testing.T) {
 	u := loggedIn(t, "renteon")
 	p := u.opensRequestPane()
 	u.pastes(p.url, "curl -X PATCH 'https://api.example.com/cars/7' \\\n -H 'Authorization: Bearer stale' -H 'X-Trace: 1' \\\n -H 'Content-Type: application/json' -d '{\"a\":1}'")
-	if got, want := p.draft(), (draft{http.MethodPatch, "https://api.example.com/cars/7", "X-Trace: 1", jsonBody, `{"a":1}`}); got != want {
+	want := drafted(http.MethodPatch, "https://api.example.com/cars/7", "X-Trace: 1", `{"a":1}`)
+	want.exactBody = want.body
+	if got := p.draft(); got != want {
 		t.Errorf("the pane has %q, want %q", got, want)
 	}
 	u.pastes(p.url, "curl -F file=@secret.txt https://api.example.com")
@@ -217,7 +224,7 @@ func TestARequestThatHangsIsSentOnceAndCanBeCancelled(t *testing.T) {
 func TestAPastedRequestLosesItsQuotesAndKeepsItsBody(t *testing.T) {
 	u := loggedIn(t, "obp")
 	p := u.opensRequestPane()
-	p.fill(draft{http.MethodPost, `"` + u.box.Account("obp").Echo + `?id={{id}}"`, "", jsonBody, "\uFEFF{}"})
+	p.fill(drafted(http.MethodPost, `"`+u.box.Account("obp").Echo+`?id={{id}}"`, "", "\uFEFF{}"))
 	u.taps("Send")
 	u.sees("200 OK", "The body starts with a byte-order mark", "seems to have a placeholder")
 }

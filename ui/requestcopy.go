@@ -12,10 +12,21 @@ import (
 	"github.com/tokentray/tokentray/internal/present"
 )
 
+// signHeaders is sign for a copy of the signature alone, which is empty without a credential.
+func (p *requestPane) signHeaders(use func(accounts.Signed)) {
+	p.sign(func(signed accounts.Signed) {
+		if present.IsSigned(signed) {
+			use(signed)
+		} else {
+			p.app.window.toast.say("Without a credential there is no header to copy.")
+		}
+	})
+}
+
 func (p *requestPane) onCopyHeaders() {
 	asked := time.Now()
-	p.sign(func(signed accounts.Signed) {
-		p.app.copySecretAsked(asked, present.Signature(signed), either(len(signed.Query) > 0, "Copied the URL.", "Copied the headers."))
+	p.signHeaders(func(signed accounts.Signed) {
+		p.app.copySecretAsked(asked, present.Signature(signed), either(present.IsInURL(signed), "Copied the URL.", "Copied the headers."))
 	})
 }
 
@@ -27,8 +38,11 @@ func (p *requestPane) onCopyValue() {
 		return
 	}
 	asked := time.Now()
-	p.sign(func(signed accounts.Signed) {
-		p.set = headerSet{account: p.account.Name, draft: p.draft(), at: p.app.now(), header: slices.Concat(signed.Header, signed.Query), copied: map[string]bool{}}
+	p.signHeaders(func(signed accounts.Signed) {
+		p.set = headerSet{
+			account: p.account.Name, draft: p.draft(), at: p.app.now(),
+			header: slices.Concat(signed.Header, signed.Query), copied: map[string]bool{},
+		}
 		p.offerValues(asked)
 	})
 }
@@ -63,7 +77,7 @@ func (p *requestPane) copyCurl(shell curl.Shell) {
 	asked := time.Now()
 	p.sign(func(signed accounts.Signed) {
 		command, err := curl.Command(signed, shell)
-		p.problem.showError(flows.AsError(err), nil)
+		p.showProblem(err)
 		if err == nil {
 			p.app.copySecretAsked(asked, command, "Copied the curl command.")
 		}

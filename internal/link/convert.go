@@ -33,7 +33,10 @@ func converted[T any](value T, convert conversion) T {
 	definition := func(d *accounts.Definition) { d.Provider = convert(d.Provider) }
 	switch v := any(&value).(type) {
 	case *State:
-		v.Snapshot.Accounts = each(v.Snapshot.Accounts, account)
+		v.Snapshot.Accounts = each(v.Snapshot.Accounts, func(a *accounts.Account) {
+			account(a)
+			a.Requests = headline(a.Requests)
+		})
 		v.Snapshot.Err, v.PrefsErr, v.GatewayErr = portable(v.Snapshot.Err), portable(v.PrefsErr), portable(v.GatewayErr)
 		failures := make(map[string]error, len(v.Failures))
 		for name, err := range v.Failures {
@@ -52,6 +55,14 @@ func converted[T any](value T, convert conversion) T {
 		*v = each(*v, func(p *accounts.Preview) { p.Provider = convert(p.Provider) })
 	}
 	return value
+}
+
+// headline is all that a state has of an account's saved requests. They can be over a megabyte, and every copy sends a state.
+func headline(saved []flows.Request) []flows.Request {
+	if len(saved) == 0 {
+		return nil
+	}
+	return []flows.Request{{Method: saved[0].Method, URL: saved[0].URL}}
 }
 
 func each[T any](items []T, change func(*T)) []T {

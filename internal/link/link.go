@@ -61,12 +61,13 @@ var (
 	Requests = Request[string, []flows.Request]{"requests"} // the saved ones, which a [State] does not have
 	Inspect  = Request[string, accounts.Inspection]{"inspect"}
 	Paste    = Request[For[string], None]{"paste"}
-	Sign     = Request[For[flows.Request], accounts.Call]{"sign"} // the call has no reply
-	Call     = Request[For[flows.Request], accounts.Call]{"call"}
+	Sign     = Request[For[Probe], accounts.Call]{"sign"} // the call has no reply
+	Call     = Request[For[Probe], accounts.Call]{"call"}
 	Act      = Request[For[Acting], flows.Outcome]{"act"}
 )
 
 // A State is all that the window draws from. It holds no tokens and no secret settings.
+// Of an account's saved requests it has only the method and URL of the latest; see [Requests].
 type State struct {
 	Snapshot    accounts.Snapshot
 	Failures    map[string]error // of the last command for an account, until it has moved on
@@ -146,6 +147,13 @@ type Notice struct{ Title, Text string }
 type For[T any] struct {
 	Account string
 	Value   T
+}
+
+// A Probe is a request of the Request tab.
+type Probe struct {
+	Request        flows.Request
+	Credential     accounts.CredentialChoice
+	IsOneOfSeveral bool // it is sent as several accounts, to compare their replies
 }
 
 // Importing is the arguments of an import.

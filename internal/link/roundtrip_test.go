@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/catalog"
@@ -186,6 +187,9 @@ func fill(t *testing.T, v reflect.Value) {
 
 func wantWhole[T any](t *testing.T, got T) {
 	want := filled[T](t)
+	if state, isState := any(&want).(*State); isState { // see TestAStateNamesOnlyTheLatestSavedRequest
+		state.Snapshot.Accounts[0].Requests = []flows.Request{{Method: "é", URL: "é"}}
+	}
 	compare(t, reflect.TypeFor[T]().String(), reflect.ValueOf(&got).Elem(), reflect.ValueOf(&want).Elem())
 }
 
@@ -230,4 +234,19 @@ func compareParts(t *testing.T, path string, got, want reflect.Value) bool {
 		return got.Equal(want)
 	}
 	return true
+}
+
+func TestAStateNamesOnlyTheLatestSavedRequest(t *testing.T) {
+	saved := []flows.Request{
+		{Method: "POST", URL: "/orders", Header: []flows.Pair{{Name: "X-Trace", Value: "1"}}, Body: "a=1"},
+		{Method: "GET", URL: "/older"},
+	}
+	state := State{Snapshot: accounts.Snapshot{Accounts: []accounts.Account{{Name: "shop", Requests: saved}}}}
+	got, err := decode[State](encode(state))
+	if want := []flows.Request{{Method: "POST", URL: "/orders"}}; err != nil || !reflect.DeepEqual(got.Snapshot.Accounts[0].Requests, want) {
+		t.Errorf("got %v, %v", got.Snapshot.Accounts, err)
+	}
+	if kept := state.Snapshot.Accounts[0].Requests; len(kept) != 2 || kept[0].Body == "" {
+		t.Errorf("the resident is left with %v", kept)
+	}
 }

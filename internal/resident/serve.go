@@ -54,11 +54,8 @@ func (r *Resident) serve(w *window) {
 		return account.Requests, err
 	})
 	link.Activity.Handle(c, func(_ context.Context, name string) ([]accounts.Event, error) { return m.Activity(name), nil })
-	link.Call.Handle(c, r.remembering(m.Call))
-	link.Sign.Handle(c, r.remembering(func(ctx context.Context, name string, req flows.Request) (accounts.Call, error) {
-		signed, err := m.Sign(ctx, name, req)
-		return accounts.Call{Signed: signed}, err
-	}))
+	link.Call.Handle(c, r.remembering(m.CallWith))
+	link.Sign.Handle(c, r.remembering(r.sign))
 	link.Act.Handle(c, r.act)
 }
 
@@ -75,17 +72,25 @@ func changing[In any](r *Resident, c *link.Conn, request link.Request[In, link.N
 	})
 }
 
-// remembering also keeps a request that could be signed among the account's recent ones.
+// remembering also keeps a request that could be signed among the account's recent ones. One that only
+// tests permissions is left out, so that it does not become what the tray signs.
 func (r *Resident) remembering(
-	perform func(context.Context, string, flows.Request) (accounts.Call, error),
-) func(context.Context, link.For[flows.Request]) (accounts.Call, error) {
-	return func(ctx context.Context, in link.For[flows.Request]) (accounts.Call, error) {
-		call, err := perform(ctx, in.Account, in.Value)
-		if present.IsSigned(call.Signed) { // the answer must neither wait for the disk nor fail with it
-			r.running.Go(func() { _ = r.m.Remember(r.ctx, in.Account, in.Value) })
+	perform func(context.Context, string, flows.Request, accounts.CredentialChoice) (accounts.Call, error),
+) func(context.Context, link.For[link.Probe]) (accounts.Call, error) {
+	return func(ctx context.Context, in link.For[link.Probe]) (accounts.Call, error) {
+		probe := in.Value
+		call, err := perform(ctx, in.Account, probe.Request, probe.Credential)
+		isUsual := probe.Credential == accounts.OwnCredential && !probe.IsOneOfSeveral
+		if isUsual && present.IsSigned(call.Signed) { // the answer must neither wait for the disk nor fail with it
+			r.running.Go(func() { _ = r.m.Remember(r.ctx, in.Account, probe.Request) })
 		}
 		return call, err
 	}
+}
+
+func (r *Resident) sign(ctx context.Context, name string, req flows.Request, with accounts.CredentialChoice) (accounts.Call, error) {
+	signed, err := r.m.SignWith(ctx, name, req, with)
+	return accounts.Call{Signed: signed}, err
 }
 
 func (r *Resident) act(ctx context.Context, in link.For[link.Acting]) (flows.Outcome, error) {
