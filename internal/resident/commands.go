@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -105,6 +106,8 @@ func (r *Resident) end(a accounts.Account, done string, work func(context.Contex
 	background(r, func(ctx context.Context) (string, error) { return work(ctx, a.Name) }, func(warning string, err error) {
 		switch {
 		case !r.finish(a.Name, err):
+		case strings.HasPrefix(warning, accounts.NotRevocable): // it is so at every logout, and nothing has failed
+			r.confirm(done+". Its tokens may work until they expire.", a)
 		case warning != "":
 			r.tell(link.Notice{Title: done, Text: plain.Sentence(warning)})
 		default:
