@@ -37,6 +37,7 @@ func (n *accountNotice) withDiagnostics() *accountNotice {
 
 // showProblem hides the notice if problem is nil. It leaves out the steps whose captions the page has already.
 func (n *accountNotice) showProblem(a accounts.Account, problem *flows.Error, onThePage ...string) {
+	problem = withoutFingerprint(problem)
 	n.showError(problem, a.Provider.Fields)
 	var steps []step
 	if problem != nil {

@@ -30,6 +30,8 @@ func (c cure) steps() []step {
 		return []step{{string(present.FillInBlanks), theme.DocumentCreateIcon(), (*client).fillIn}}
 	case flows.ResetSecrets:
 		return []step{{string(present.ResetSecrets), theme.DeleteIcon(), (*client).resetSecrets}}
+	case flows.TrustCertificate:
+		return slices.Concat(c.trusting(), c.mending(), c.repeating())
 	default:
 		return slices.Concat(c.mending(), c.repeating())
 	}

@@ -172,7 +172,7 @@ func entryFor(field flows.Field, values flows.Settings) *kit.Entry {
 		}
 	case flows.Params, flows.Headers, flows.Template, flows.Document:
 		e = kit.NewCodeEntry(field.Default, 3)
-	case flows.Words, flows.Origins, flows.Pages, flows.Statuses:
+	case flows.Words, flows.Origins, flows.Pages, flows.Statuses, flows.Fingerprints:
 		value = strings.Join(values.List(field.Key), ", ")
 	case flows.Redirect:
 		value = cmp.Or(value, field.Default)

@@ -106,7 +106,7 @@ browser = "calc.exe"
 	for _, replace := range u.window().showing.(*importer).preview.ticks {
 		replace.TypedRune(' ')
 	}
-	u.ticks("Take the commands and file paths shown below")
+	u.ticks("Take the commands, file paths and certificates shown below")
 	u.taps("Import 2 accounts")
 	u.sees("Imported 2 accounts.")
 	u.awaitStatus("adaptix", accounts.Invalid)

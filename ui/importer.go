@@ -65,7 +65,7 @@ func newImporter(w *window) *importer {
 	p.environmentRow = kit.Between(nil, p.environment, p.browse("Browse…", w.chooseFile, p.environment))
 	p.passphraseRow = kit.Between(nil, p.passphrase, kit.NewButton("Unlock", nil, p.read))
 	p.allowSecretVariables = kit.NewCheck("Take their values from the file", false, func(bool) { p.read() })
-	p.allowLocal = kit.NewCheck("Take the commands and file paths shown below", false, nil)
+	p.allowLocal = kit.NewCheck("Take the commands, file paths and certificates shown below", false, nil)
 	p.confirm = kit.NewButton("Import", nil, p.onImport).Primary()
 	p.box = page(heading("Import", "Nothing is stored or sent until you have seen what it would add"),
 		kit.Column(kit.Gap+kit.Tight, p.fromFile, p.fromCommand, p.environmentRow, p.passphraseRow, p.problem.box,

@@ -29,7 +29,13 @@ func Preview(p accounts.Preview) []string {
 	}
 	list("still needs", blanks)
 	for _, local := range p.Local {
-		lines = append(lines, "wants to use on this computer: "+local.Name+" = "+local.Value)
+		if local.Name != "trusted_certificate" {
+			lines = append(lines, "wants to use on this computer: "+local.Name+" = "+local.Value)
+			continue
+		}
+		for fingerprint := range strings.FieldsSeq(local.Value) {
+			lines = append(lines, "wants to trust a certificate whatever its name, issuer or date: "+local.Name+" = "+fingerprint)
+		}
 	}
 	return lines
 }
