@@ -3,6 +3,7 @@ package ui
 import (
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -77,6 +78,27 @@ func TestASuggestionThatDoesNotHelpIsUndone(t *testing.T) {
 	}
 }
 
+func TestAGuessThatBringsAnErrorOfItsOwnIsUndone(t *testing.T) {
+	u := newUser(t)
+	newPickyServer(t).add(u, "orders", flows.Settings{
+		"grant": "", "authorize_url": "http://127.0.0.1:1/authorize", "redirect_uri": "https://app.example.com/back",
+	})
+	comesBack := func(login int, params string) {
+		page, err := url.Parse(u.loginPage(login))
+		u.must(err)
+		u.fills("The address from the browser", "https://app.example.com/back?state="+page.Query().Get("state")+"&"+params)
+		u.taps("Continue")
+	}
+	u.start(Options{}).taps("Log in")
+	comesBack(1, "code=a-code")
+	u.taps("Try PKCE: Off")
+	comesBack(2, "error=invalid_request&error_description=PKCE+is+required")
+	u.sees("That did not help", "Try Client authentication: Secret in the body")
+	if got := u.setting("orders", "pkce"); got != "" {
+		t.Errorf("pkce is %q", got)
+	}
+}
+
 func TestAnErrorOpensItsFieldAndStaysInSight(t *testing.T) {
 	u := newUser(t)
 	newPickyServer(t).add(u, "orders", flows.Settings{"client_secret": "a-wrong-secret", "client_auth": "post"})
@@ -87,7 +109,7 @@ func TestAnErrorOpensItsFieldAndStaysInSight(t *testing.T) {
 	if u.window().Canvas().Focused() != secret {
 		t.Fatalf("the keyboard is at %T", u.window().Canvas().Focused())
 	}
-	secret.SetText("the-right-secret")
+	u.pastes(secret, "the-right-secret") // in place of the wrong one
 	u.sees("refused the client")
 	u.presses(fyne.KeyReturn)
 	u.awaitStatus("orders", accounts.Ready)

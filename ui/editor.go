@@ -104,7 +104,7 @@ func newEditor(w *window, d accounts.Definition, fields []flows.Field, head edit
 	const side, searchWidth = 42, 210
 	search := kit.Fixed(searchWidth, kit.Middle(e.form.search.entry))
 	search.Hidden = len(e.form.folds) == 0 // a short form is quicker to read
-	e.box = pageOfWidth(pageWidth+labelWidth+kit.Gap,
+	e.box = pageOfWidth(pageWidth+labelWidth+2*kit.Margin,
 		kit.Between(badge(head.badge, side), kit.Inset(0, kit.Tight, heading(head.title, head.subtitle)), search),
 		body,
 		kit.Row(kit.NewButton("Cancel", nil, e.onCancel), layout.NewSpacer(), e.save, e.login),
@@ -124,6 +124,9 @@ func (e *editor) explain(problem *flows.Error, key string) {
 	beside.showError(problem, e.provider.Fields)
 	in.box.Objects = slices.Insert(in.box.Objects, 0, fyne.CanvasObject(beside.box))
 	e.form.reveal(in)
+	if entry, ok := in.control.(*kit.Entry); ok && !entry.MultiLine { // so that what is pasted replaces the wrong value
+		entry.TypedShortcut(&fyne.ShortcutSelectAll{})
+	}
 	e.start, e.explained = in.control, in.box
 }
 

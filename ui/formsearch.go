@@ -30,13 +30,13 @@ func (s *formSearch) isOn() bool { return s.matches != nil }
 
 func (s *formSearch) allows(key string) bool { return !s.isOn() || s.matches[key] }
 
-// onChanged looks in the help only if no name matches, so that Enter goes to what was named.
+// onChanged looks in groups and help only if no name matches, so that Enter goes to what was named.
 func (s *formSearch) onChanged(text string) {
 	s.matches = nil
 	if words := strings.Fields(accounts.Fold(text)); len(words) > 0 {
 		s.matches = s.matching(words, namesOf)
 		if len(s.matches) == 0 {
-			s.matches = s.matching(words, func(f flows.Field) string { return namesOf(f) + "\n" + f.Help })
+			s.matches = s.matching(words, func(f flows.Field) string { return namesOf(f) + "\n" + string(f.Group) + "\n" + f.Help })
 		}
 	}
 	s.form.showApplicable()

@@ -33,7 +33,7 @@ func newNotice(copyDiagnostics func()) *notice {
 		what: kit.NewText("", kit.Wrapped), next: kit.NewText("", kit.Wrapped, kit.Bold), detail: kit.NewText("", kit.Code),
 	}
 	n.toggle = kit.NewButton("", nil, func() { n.unfold(!n.detail.Box.Visible()) }).Quiet()
-	diagnostics := kit.NewButton("Copy diagnostics", nil, copyDiagnostics).Quiet()
+	diagnostics := kit.NewButton("Copy diagnostics", theme.ContentCopyIcon(), copyDiagnostics).Quiet()
 	diagnostics.Hidden = !n.hasDiagnostics
 	n.steps = kit.Flow()
 	n.steps.Hide()
@@ -81,10 +81,10 @@ func (n *notice) show(what, next, details string, grave bool) {
 
 func (n *notice) unfold(open bool) {
 	if open {
-		n.toggle.Set("Hide details", nil)
+		n.toggle.Set("Hide details", theme.MenuDropDownIcon())
 		n.detail.Set(n.details)
 	} else {
-		n.toggle.Set("Details", nil)
+		n.toggle.Set("Details", theme.MenuExpandIcon())
 		n.detail.Set("")
 	}
 }

@@ -91,7 +91,7 @@ func searchTexts(provider flows.Provider) [searchTiers]string {
 
 // namesOf has the key too, for those who come from tokenctl or the manual.
 func namesOf(f flows.Field) string {
-	return strings.Join(append(slices.Collect(maps.Values(f.Titles)), f.Label, f.Key, string(f.Group)), "\n")
+	return strings.Join(append(slices.Collect(maps.Values(f.Titles)), f.Label, f.Key), "\n")
 }
 
 func (p *picker) view() fyne.CanvasObject { return p.box }

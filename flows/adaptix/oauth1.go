@@ -46,6 +46,7 @@ func (f oauth1Flow) Login(ctx context.Context, person flows.Person) (flows.Crede
 		RequestTokenURL: f.at("/oauth/v1/request_token"), AuthorizeURL: f.at("/oauth/v1/authorize"), AccessTokenURL: f.at("/oauth/v1/access_token"),
 		LooseConfirmation: true, CallbackInAuthorizeURL: true,
 		NotFound: "check base_url; Mautic 4 removed OAuth 1, so a newer server needs method set to oauth2",
+		Instead:  flows.Pair{Name: "method", Value: codeMethod},
 	}.Login(ctx, person)
 	if err != nil {
 		return flows.Credential{}, explained(err)

@@ -23,6 +23,7 @@ type Handshake struct {
 	CallbackInAuthorizeURL bool
 	// NotFound is the advice for a server that has no such endpoints.
 	NotFound string
+	Instead  flows.Pair // the setting that NotFound suggests, if any
 
 	generic bool // the user has settings for the server's quirks, and is shown its extra fields
 }
@@ -126,7 +127,11 @@ func (h Handshake) verdict(reply flows.Reply, signature flows.Signature) error {
 		return err
 	}
 	if reply.Status == http.StatusNotFound {
-		return flows.Failed.New(reply.Host+" has no OAuth 1 login at that address", h.NotFound)
+		problem := flows.Failed.New(reply.Host+" has no OAuth 1 login at that address", h.NotFound)
+		if h.Instead.Name != "" {
+			problem.Suggesting(h.Instead.Name, h.Instead.Value)
+		}
+		return problem
 	}
 	if err := reply.WrongClockFor(signature); err != nil {
 		return err

@@ -115,6 +115,8 @@ func (r refused) guesses() (fitting []cure) {
 		{set("client_auth", "basic_raw"), aboutClient && isBasic && r.auth == Basic && encoded},
 		{set("client_auth", "post"), isBasic && (aboutClient || r.mentions("client_id", "client_secret"))},
 		{set("client_auth", "basic"), aboutClient && r.auth == Post && r.client.Secret != ""},
+		{set("client_auth", "basic"), aboutClient && r.auth == BasicRaw && encoded},
+		{cure{key: "client_auth", advice: "a client_auth that sends a secret"}, aboutClient && s["client_auth"] == string(None)},
 		{set("assertion_audience", "issuer"), s["assertion_audience"] == "token_url" && aboutAudience},
 		{set("pkce", "off"), s["pkce"] == "S256" && r.grant != refreshGrant && aboutPKCE},
 		{set("dpop", "true"), r.prover == nil && aboutDPoP},

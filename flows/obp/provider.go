@@ -78,6 +78,7 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 		Env: env, Signer: signer, RedirectURI: s["redirect_uri"],
 		RequestTokenURL: f.base + "/oauth/initiate", AuthorizeURL: f.base + "/oauth/authorize", AccessTokenURL: f.base + "/oauth/token",
 		NotFound: "Open Bank Project removed OAuth 1.0a in February 2026, so set method to directlogin, or use the oauth2 provider",
+		Instead:  flows.Pair{Name: "method", Value: directMethod},
 	}.Login
 	return f, nil
 }

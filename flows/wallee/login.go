@@ -53,7 +53,8 @@ func (a webApp) Check(ctx context.Context, c flows.Credential) (flows.Credential
 	case a.installs():
 		return c, flows.Final(flows.LoginNeeded.New("the app is no longer installed in "+a.place(""), "log in to install it again"))
 	}
-	return c, flows.Final(flows.LoginNeeded.New("the app is not installed in "+a.place(""), "have it installed there, or set method to install"))
+	absent := flows.LoginNeeded.New("the app is not installed in "+a.place(""), "have it installed there, or set method to install")
+	return c, flows.Final(absent.Suggesting("method", installMethod))
 }
 
 func (a webApp) install(ctx context.Context, person flows.Person) (flows.Credential, error) {
@@ -61,7 +62,8 @@ func (a webApp) install(ctx context.Context, person flows.Person) (flows.Credent
 	asked := slices.Concat(s.List("scope"), flows.Missing(s.List("required_scope"), s.List("scope")))
 	if len(asked) == 0 {
 		return flows.Credential{}, flows.BadSetting("scope", "is empty, and wallee wants a scope to install an app",
-			"enter the ID of at least one permission, or set method to installed if the app is already in the space")
+			"enter the ID of at least one permission, or set method to installed if the app is already in the space").
+			Suggesting("method", installedMethod)
 	}
 	redirect, err := person.Listen(s["redirect_uri"])
 	if err != nil {
@@ -114,7 +116,7 @@ func (a webApp) findPage(ctx context.Context, page string) error {
 		other = authorizePath
 	}
 	return flows.Failed.New(reply.Host+" answered "+reply.StatusLine()+" for the permission page at "+path,
-		"try setting authorize_path to "+other+", and check base_url, client_id and space_id")
+		"try setting authorize_path to "+other+", and check base_url, client_id and space_id").Suggesting("authorize_path", other)
 }
 
 // confirm completes the installation. The access token in the reply is a dummy, and is not kept.

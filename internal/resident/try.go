@@ -63,14 +63,21 @@ func (r *Resident) repeat(t trial) {
 	r.do(func(ctx context.Context) error { return work(ctx, a.Name) }, func(err error) { done(r.finish(a.Name, err)) })
 }
 
-// undoIfUseless keeps changes that have led to another problem, since they have cured the first.
+// hasHelped is true if the changes have led on to another problem, which is not their own doing.
+func (t trial) hasHelped(failure *flows.Error) bool {
+	if failure == nil { // the login was cancelled
+		return false
+	}
+	_, isOwnDoing := t.changes[failure.Field]
+	isSame := failure.Cause == t.problem.Cause && failure.Field == t.problem.Field
+	leavesGuessOpen := t.problem.Field == "" && failure.Kind == flows.Passing
+	return !isOwnDoing && !isSame && !leavesGuessOpen
+}
+
 func (r *Resident) undoIfUseless(t trial) {
 	name := t.before.Name
-	failure := flows.AsError(r.state.Failures[name]) // nil if the login was cancelled
-	if len(t.changes) == 0 || t.problem == nil {
-		return
-	}
-	if failure != nil && (failure.Cause != t.problem.Cause || failure.Field != t.problem.Field) {
+	failure := flows.AsError(r.state.Failures[name])
+	if len(t.changes) == 0 || t.problem == nil || t.hasHelped(failure) {
 		return
 	}
 	old := flows.Settings{}
@@ -78,10 +85,15 @@ func (r *Resident) undoIfUseless(t trial) {
 		old[key] = t.before.Settings[key]
 	}
 	r.do(func(ctx context.Context) error { return r.m.Set(ctx, name, old) }, func(err error) {
-		if failure == nil {
-			r.finish(name, cmp.Or(err, error(t.problem)))
-		} else {
-			r.finish(name, cmp.Or(err, t.remainingProblem()))
+		switch {
+		case err != nil:
+			r.finish(name, err)
+		case failure == nil:
+			r.finish(name, t.problem)
+		case failure.Kind == flows.Passing:
+			r.finish(name, failure)
+		default:
+			r.finish(name, t.remainingProblem())
 		}
 	})
 }
