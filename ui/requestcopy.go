@@ -8,6 +8,7 @@ import (
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/curl"
 	"github.com/tokentray/tokentray/internal/present"
 )
@@ -26,7 +27,11 @@ func (p *requestPane) signHeaders(use func(accounts.Signed)) {
 func (p *requestPane) onCopyHeaders() {
 	asked := time.Now()
 	p.signHeaders(func(signed accounts.Signed) {
-		p.app.copySecretAsked(asked, present.Signature(signed), either(present.IsInURL(signed), "Copied the URL.", "Copied the headers."))
+		done := either(present.IsInURL(signed), "Copied the URL.", "Copied the headers.")
+		if signed.QueryIsExtra {
+			done += " " + plain.Sentence(present.ExtraQuery(p.account.Settings))
+		}
+		p.app.copySecretAsked(asked, present.Signature(signed), done)
 	})
 }
 
