@@ -16,7 +16,7 @@ APIDIFF := .tools/apidiff-$(APIDIFF_VERSION)/apidiff
 
 C_PACKAGES := gcc libc6-dev
 GUI_PACKAGES := $(C_PACKAGES) pkg-config=pkg-config libgl1-mesa-dev xorg-dev libxkbcommon-dev
-DESKTOP_PACKAGES := xvfb dbus openbox gnome-keyring xdotool xclip libgl1-mesa-dri curl=curl
+DESKTOP_PACKAGES := xvfb dbus openbox gnome-keyring gcr xdotool xclip libgl1-mesa-dri curl=curl
 WAYLAND_PACKAGES := sway wl-clipboard gnome-shell gnome-shell-extension-appindicator xwayland gjs gir1.2-gtk-4.0
 PROXY_PACKAGES := libglib2.0-bin gsettings-desktop-schemas glib-networking libproxy1-plugin-webkit xdg-desktop-portal
 OAUTHLIB_PACKAGES := python3-oauthlib python3-cryptography python3-jwt

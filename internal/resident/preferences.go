@@ -35,12 +35,8 @@ func (r *Resident) setView(view prefs.View) {
 }
 
 func (r *Resident) setPrefs(p prefs.Prefs, err error) {
-	sameErr := fmt.Sprint(err) == fmt.Sprint(r.state.PrefsErr)
-	if sameErr && reflect.DeepEqual(p, r.state.Prefs) {
+	if fmt.Sprint(err) == fmt.Sprint(r.state.PrefsErr) && reflect.DeepEqual(p, r.state.Prefs) {
 		return
-	}
-	if !sameErr && err != nil {
-		r.options.Log.Print(err)
 	}
 	r.state.Prefs = p
 	r.state.PrefsErr = err
@@ -59,6 +55,9 @@ func (r *Resident) keepPreferences() {
 	var retry <-chan time.Time
 	catchUp := func(edits ...func(*prefs.Prefs)) {
 		stored, err := file.catchUp(edits...)
+		if err != nil && retry == nil { // the first of a run of failures
+			r.options.Log.Print(err)
+		}
 		retry = retries.After(err != nil)
 		r.post(func() {
 			// The file may also have a text editor's change. It counts once our own edits are all in it.
