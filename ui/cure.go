@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -156,7 +157,7 @@ func (c cure) trying(changes flows.Settings) action {
 			switch {
 			case errors.Is(err, context.Canceled):
 			case err != nil:
-				app.editFor(a, flows.AsError(err), flows.AsError(err).Field)
+				app.editWith(a, changes, flows.AsError(err))
 			case c.again != nil && selected.Name == a.Name:
 				c.again()
 			}
@@ -170,6 +171,18 @@ func (c *client) problemOf(a accounts.Account) *flows.Error {
 		return nil
 	}
 	return cmp.Or(flows.AsError(c.Failures[a.Name]), a.Problem)
+}
+
+// editWith opens the editor with changes that need more before they can be stored, such as a login method
+// that needs a password.
+func (c *client) editWith(account accounts.Account, changes flows.Settings, problem *flows.Error) {
+	c.openEditor(account, func(w *window, account accounts.Account, d accounts.Definition) *editor {
+		d.Settings = d.Settings.With(changes)
+		e := editorFor(w, account, d)
+		e.faulty = slices.AppendSeq(e.faulty, maps.Keys(changes))
+		e.explain(problem, problem.Field)
+		return e
+	})
 }
 
 // editFor opens the editor at a setting, with the problem that led there beside it.

@@ -134,3 +134,22 @@ func TestAWaitingLoginShowsItsRedirectURIAndLeadsToIt(t *testing.T) {
 		t.Errorf("the second login page is %s", page)
 	}
 }
+
+func TestTheOtherLoginMethodAsksForWhatItNeeds(t *testing.T) {
+	u := newUser(t, "obp")
+	u.box.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if strings.HasSuffix(r.URL.Path, "/oauth/initiate") {
+			http.NotFound(w, r)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	})
+	u.start(Options{}).taps("Log in")
+	u.taps("Try Login method: With a password (DirectLogin)")
+	u.sees("User name is missing.")
+	direct := u.box.Account("obp-direct").Settings
+	u.types(direct["username"])
+	u.fills("Password", direct["password"])
+	u.taps("Save and log in")
+	u.awaitStatus("obp", accounts.Ready)
+}

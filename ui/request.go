@@ -16,6 +16,7 @@ import (
 	"github.com/tokentray/tokentray/internal/base/textfile"
 	"github.com/tokentray/tokentray/internal/core/paste"
 	"github.com/tokentray/tokentray/internal/link"
+	"github.com/tokentray/tokentray/internal/present"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
@@ -243,7 +244,7 @@ func (p *requestPane) showNotes(call accounts.Call) {
 	if oddity := textfile.Oddity([]byte(call.Request.Body)); oddity != "" {
 		notes = append(notes, "The body "+oddity+" and is used as it is.")
 	}
-	notes = append(notes, plain.Sentence(call.Warning))
+	notes = append(notes, plain.Sentence(present.Labelled(call.Warning, p.account.Provider.Fields)))
 	p.notes.Set(strings.TrimSpace(strings.Join(notes, "\n")))
 }
 

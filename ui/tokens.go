@@ -60,7 +60,7 @@ func (p *tokenPane) cardsFor(in accounts.Inspection, err error) []fyne.CanvasObj
 	var cards []fyne.CanvasObject
 	switch {
 	case err != nil:
-		cards = append(cards, kit.Label(present.Sentences(err), kit.Danger, kit.Wrapped))
+		cards = append(cards, kit.Label(present.Sentences(err, p.account.Provider.Fields...), kit.Danger, kit.Wrapped))
 	case !in.HasLogin:
 		cards = append(cards, kit.Label("There is no token until you log in.", kit.Muted, kit.Wrapped))
 	case len(in.Tokens) == 0:

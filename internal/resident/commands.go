@@ -109,7 +109,7 @@ func (r *Resident) end(a accounts.Account, done string, work func(context.Contex
 		case strings.HasPrefix(warning, accounts.NotRevocable): // it is so at every logout, and nothing has failed
 			r.confirm(done+". Its tokens may work until they expire.", a)
 		case warning != "":
-			r.tell(link.Notice{Title: done, Text: plain.Sentence(warning)})
+			r.tell(link.Notice{Title: done, Text: plain.Sentence(present.Labelled(warning, a.Provider.Fields))})
 		default:
 			r.confirm(done+".", a)
 		}

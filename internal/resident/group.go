@@ -63,9 +63,9 @@ func (r *Resident) logOutOfAll(c link.Command) {
 	logOut := func(ctx context.Context, i int) error {
 		warning, err := r.m.Logout(ctx, due[i].Name)
 		if err != nil {
-			remarks[i] = due[i].Name + ": " + present.Sentences(err)
+			remarks[i] = due[i].Name + ": " + present.Sentences(err, due[i].Provider.Fields...)
 		} else if warning != "" {
-			remarks[i] = due[i].Name + ": " + plain.Sentence(warning)
+			remarks[i] = due[i].Name + ": " + plain.Sentence(present.Labelled(warning, due[i].Provider.Fields))
 		}
 		return err
 	}
