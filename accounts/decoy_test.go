@@ -97,6 +97,7 @@ func TestExtraHeadersWithASecretAreLeftOutOrBroken(t *testing.T) {
 	w := newWorld(t)
 	w.add("oauth2-client", flows.Settings{
 		"api_headers": "X-Client: {client_id}\nX-Secret: {client_secret}\nX-Token: {token}\nAccept: text/csv, a: b",
+		"api_query":   "t={token}\nv=2",
 	})
 	w.login("oauth2-client")
 	settings := w.box.Account("oauth2-client").Settings
@@ -104,10 +105,11 @@ func TestExtraHeadersWithASecretAreLeftOutOrBroken(t *testing.T) {
 
 	none := must(w.SignWith(w.ctx, "oauth2-client", typed, NoCredential)).Full()
 	equal(t, "headers", flows.HeaderLines(none.Header), "Authorization: Basic typed\nX-Client: "+settings["client_id"]+"\nAccept: text/csv, a: b")
+	equal(t, "URL", none.URL, w.box.Account("oauth2-client").Echo+"?v=2")
 
 	broken := must(w.SignWith(w.ctx, "oauth2-client", typed, BrokenCredential)).Full()
 	secret := broken.HeaderValue("X-Secret")
-	if secret == "" || secret == settings["client_secret"] || broken.HeaderValue("X-Token") == w.token("oauth2-client") {
+	if secret == "" || secret == settings["client_secret"] || strings.Contains(broken.URL+broken.HeaderValue("X-Token"), w.token("oauth2-client")) {
 		t.Errorf("got %v", broken)
 	}
 }

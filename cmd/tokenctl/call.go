@@ -11,16 +11,24 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
+	"github.com/tokentray/tokentray/internal/difference"
 )
 
 func (c *cli) call() *cobra.Command {
 	var flags signFlags
 	var include bool
 	command := c.signing("call NAME URL", "Send a signed request and print the reply's body", &flags, func(name string, req flows.Request) error {
-		call, err := c.m.Call(c.ctx, name, req)
+		call, err := c.m.CallWith(c.ctx, name, req, accounts.CredentialChoice(flags.credential))
+		for _, why := range call.Repeats {
+			c.tell(why)
+		}
 		c.comment(call.Signed, &flags)
+		if flags.explain && flags.expect == "" && difference.InRefusal(call.Explanation, call.Reply) {
+			say("Compared with the text in the server's reply:\n%s", difference.Describe(call.Explanation, string(call.Reply.Body)))
+		}
 		if call.Reply.Status == 0 {
 			return err
 		}
@@ -30,6 +38,7 @@ func (c *cli) call() *cobra.Command {
 		printErr := printReply(call.Reply, include) // a refusal has a body too
 		return cmp.Or(err, printErr)
 	})
+	flags.addCredentialTo(command)
 	command.Flags().BoolVarP(&include, "include", "i", false, "print the status and headers before the body")
 	return command
 }

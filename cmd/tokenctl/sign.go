@@ -18,8 +18,18 @@ import (
 // signFlags are those of the commands that sign a request.
 type signFlags struct {
 	requestFlags
-	explain bool
-	expect  string
+	explain    bool
+	expect     string
+	credential string
+}
+
+// addCredentialTo is for the commands that can test what an API refuses.
+func (f *signFlags) addCredentialTo(command *cobra.Command) {
+	choices := []string{string(accounts.OwnCredential), string(accounts.NoCredential), string(accounts.BrokenCredential)}
+	command.Flags().StringVar(&f.credential, "credential", choices[0],
+		"the `KIND` of credential: own, none, or broken for one that is well formed and wrong")
+	_ = command.RegisterFlagCompletionFunc("credential", // fails only for a flag that does not exist
+		cobra.FixedCompletions(choices, whole))
 }
 
 // signing makes a command that takes a request.
@@ -40,7 +50,7 @@ func (c *cli) signing(use, short string, flags *signFlags, run func(name string,
 
 // comment says on stderr what there is to know about a signature, if it came to one.
 func (c *cli) comment(signed accounts.Signed, flags *signFlags) {
-	if signed.Header == nil && signed.Query == nil {
+	if signed.Explanation.Algorithm == "" && !present.IsSigned(signed) {
 		return
 	}
 	c.tell(signed.Warning)
@@ -98,7 +108,7 @@ func (c *cli) curl() *cobra.Command {
 		if strings.TrimSpace(req.URL) == "" {
 			return flows.Invalid.New("the URL is empty", "give one, or a path that starts with /")
 		}
-		signed, err := c.m.Sign(c.ctx, name, req)
+		signed, err := c.m.SignWith(c.ctx, name, req, accounts.CredentialChoice(flags.credential))
 		if err != nil {
 			return err
 		}
@@ -116,6 +126,7 @@ func (c *cli) curl() *cobra.Command {
 		}
 		return err
 	})
+	flags.addCredentialTo(command)
 	command.Flags().StringVar(&shellName, "shell", string(curl.POSIX), "quote for this `SHELL`: posix, powershell or cmd")
 	_ = command.RegisterFlagCompletionFunc("shell", // fails only for a flag that does not exist
 		cobra.FixedCompletions([]string{string(curl.POSIX), string(curl.PowerShell), string(curl.Cmd)}, whole))
