@@ -32,6 +32,8 @@ type Account struct {
 	Status          Status
 	Problem         *flows.Error // why it is not ready, or why the last login or check failed
 	NeedsAttention  bool         // the login has not ended, but the problem will not pass by itself
+	Unchecked       bool         // the provider has said nothing yet about a new secret or a stored key; see [Manager.Verify]
+	CheckFailed     bool         // the last check did, and the login has not ended
 	Warnings        []string
 	Unsaved         bool     // the newest login is only in this process's memory
 	MissingSecrets  []string // keys still to fill in

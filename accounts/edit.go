@@ -146,7 +146,7 @@ func (m *Manager) Set(ctx context.Context, name string, changes flows.Settings) 
 		if problems = append(problems, more...); len(problems) > 0 {
 			return problems
 		}
-		return m.store.Write(d.update(s.Record, s.File, fixed))
+		return m.store.Write(d.update(s.RecordForEdit(), s.File, fixed))
 	})
 }
 

@@ -88,7 +88,7 @@ func (m *Manager) Fill(ctx context.Context, name string, answers map[string]stri
 		if len(problems) > 0 {
 			return problems
 		}
-		return m.store.Write(d.update(s.Record, s.File, nil))
+		return m.store.Write(d.update(s.RecordForEdit(), s.File, nil))
 	})
 }
 

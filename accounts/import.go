@@ -116,7 +116,7 @@ func (m *Manager) importUpdate(ctx context.Context, d Definition, options Import
 	case preview.Effect == Replaced && !options.Replace:
 		return nil, flows.Invalid.New("the file would change the account "+d.Name+", so nothing was imported", "allow accounts to be replaced").Offering(flows.AllowReplacing)
 	case preview.Effect == Replaced && !preview.DropsSecrets:
-		r = old.Record
+		r = old.RecordForEdit()
 	}
 	if old != nil && len(old.File.Problems) == 0 {
 		file = old.File

@@ -91,7 +91,7 @@ func TestAFixedTokenFollowsItsSettings(t *testing.T) {
 	ok(t, w.Remember(w.ctx, "apikey", flows.Get("/echo")))
 	ok(t, w.Set(w.ctx, "apikey", flows.Settings{"token": "the next key"}))
 	equal(t, "token", w.token("apikey"), "the next key")
-	fails(t, w.Check(w.ctx, "apikey"), flows.Failed, "inconclusive")
+	fails(t, w.Check(w.ctx, "apikey"), flows.Failed, "probably wrong")
 	fails(t, w.Refresh(w.ctx, "apikey"), flows.Failed, "nothing to refresh")
 
 	must(w.Logout(w.ctx, "apikey"))
@@ -236,7 +236,7 @@ func TestASecretSpelledOutInAHeaderOrBodyGetsAWarningAndStaysOutOfDiagnostics(t 
 	ok(t, w.Set(w.ctx, "session", flows.Settings{
 		"api_headers": "Ocp-Apim-Subscription-Key: first-0123", "login_body": `{"password": "second-0123"}`, "login_headers": "X-Tenant: {tenant}",
 	}))
-	says(t, strings.Join(w.expect("session", Ready).Warnings, "\n"), "api_headers seems to have a secret", "login_body seems to have a secret", "login_headers seems to have a placeholder")
+	says(t, strings.Join(w.expect("session", LoginNeeded).Warnings, "\n"), "api_headers seems to have a secret", "login_body seems to have a secret", "login_headers seems to have a placeholder")
 	equal(t, "diagnostics have them", strings.Contains(must(w.Diagnostics(w.ctx, "session", "test")), "-0123"), false)
 }
 

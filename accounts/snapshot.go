@@ -52,6 +52,7 @@ func (m *Manager) view(s *account.State, at clock.Moment) Account {
 		ReceiverURL: listener.URL, Requests: s.Record.Requests, Unsaved: unsaved != nil,
 	}
 	a.Traits.API = s.API()
+	a.Unchecked = s.Unchecked()
 	a.Problem = flows.AsError(a.setStatus(s, progress, m.store.Stalled(s.Name), at))
 	if unsaved != nil {
 		a.Warnings = append(a.Warnings, "the newest login could not be stored and is only in memory ("+
@@ -86,6 +87,9 @@ func (a *Account) setStatus(s *account.State, progress login.Progress, stalled e
 	case stalled != nil:
 		a.Status, a.NeedsAttention = Retrying, true
 		return stalled
+	case !s.Serves(at) && s.RefusedRefresh() != nil:
+		a.Status, a.RetryAt = LoginNeeded, f.RetryAt
+		return cmp.Or(progress.Failure, s.RefusedRefresh())
 	case f.Is(account.PasswordRefused) && !s.Refreshable():
 		a.Status, a.NeedsAttention = Ready, true
 		return f.Err()
@@ -93,8 +97,12 @@ func (a *Account) setStatus(s *account.State, progress login.Progress, stalled e
 		a.Status, a.RetryAt, a.NeedsAttention = Retrying, f.NextTry(a.Expiry), f.Outcome.NeedsAttention()
 		return f.Err()
 	case check != nil:
-		a.Status, a.NeedsAttention = Ready, check.Outcome.NeedsAttention()
+		isOnlyWord := s.Traits.Offline && check.Error.Refused == flows.RefusedRequest // and it is against the credential
+		a.Status, a.CheckFailed, a.NeedsAttention = Ready, true, isOnlyWord || check.Outcome.NeedsAttention()
 		return cmp.Or(progress.Failure, check.Err())
+	case s.PasswordProblem() != nil:
+		a.Status, a.NeedsAttention = Ready, true
+		return cmp.Or(progress.Failure, s.PasswordProblem())
 	}
 	a.Status = Ready
 	return progress.Failure

@@ -42,6 +42,13 @@ func (m *Manager) Refresh(ctx context.Context, name string) error {
 // login is of kind [flows.Failed], and the login stays.
 func (m *Manager) Check(ctx context.Context, name string) error { return m.refresher.Check(ctx, name) }
 
+// Verify asks the provider about a login unless it has issued or accepted it in the last five minutes. It tries
+// a secret that was changed, and otherwise is [Manager.Check] where there is a check that can tell. Replaced is
+// true if the credential was refused, and a new one was accepted in its place.
+func (m *Manager) Verify(ctx context.Context, name string) (replaced bool, err error) {
+	return m.refresher.Verify(ctx, name)
+}
+
 // IDToken returns a credential whose ID token has not expired, which may happen before its access
 // token does.
 func (m *Manager) IDToken(ctx context.Context, name string) (flows.Credential, error) {

@@ -56,13 +56,14 @@ type Traits struct {
 
 	Unattended bool // logging in needs no person, so a lapsed login can be repeated, unless it is a Holder's or StartsFrom a token
 	PerRequest bool // each request needs a signature of its own; a token alone does not work
+	Offline    bool // logging in asks the server nothing, so only a check shows whether the credential is good
 	InQuery    bool // the credential goes in the query, so the thing to hand out is the signed URL
 
 	// StartsFrom is the key of the setting whose refresh token a login spends, if there is one. The
 	// setting is then out of date: a later login must be a [Refresher.Refresh] of its successor.
 	StartsFrom string
-	// TiedTo has, by the key of a setting that does not bind, the part of it that does: the server and
-	// the user that a key file names.
+	// TiedTo has, by the key of a setting that does not bind, the part of it that does: the audience among
+	// some parameters, or the user that a key file names. A key is there even if its value is empty.
 	TiedTo Settings
 }
 

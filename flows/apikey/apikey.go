@@ -48,7 +48,9 @@ func open(s flows.Settings, _ flows.Env) (flows.Flow, error) {
 	return flow{placement, held}, nil
 }
 
-func (f flow) Traits() flows.Traits { return flows.Traits{Unattended: true, InQuery: f.InQuery()} }
+func (f flow) Traits() flows.Traits {
+	return flows.Traits{Unattended: true, Offline: true, InQuery: f.InQuery()}
+}
 
 // Held implements [flows.Holder]. Nobody knows when the token was issued.
 func (f flow) Held() flows.Credential { return f.held }

@@ -105,7 +105,7 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 func (f flow) threeLegged() bool { return f.issued.Token == "" && f.handshake.RequestTokenURL != "" }
 
 func (f flow) Traits() flows.Traits {
-	return flows.Traits{PerRequest: true, Unattended: !f.threeLegged(), InQuery: f.Dialect.InQuery}
+	return flows.Traits{PerRequest: true, Unattended: !f.threeLegged(), Offline: !f.threeLegged(), InQuery: f.Dialect.InQuery}
 }
 
 // Advise implements [flows.Adviser].

@@ -36,12 +36,10 @@ func (f *flow) Traits() flows.Traits {
 	traits := flows.Traits{
 		Unattended: !inBrowser.Holds(f.settings),
 		PerRequest: f.prover != nil, InQuery: f.placement.InQuery(),
+		TiedTo: f.purpose(),
 	}
 	if grant == refreshGrant {
 		traits.StartsFrom = "refresh_token"
-	}
-	if account := f.client.key.account; account.email != "" && grant == jwtGrant {
-		traits.TiedTo = flows.Settings{"private_key": account.email + " " + account.tokenURL}
 	}
 	if address := f.tokenURL(); address != f.settings["token_url"] {
 		traits.Servers = []string{address}

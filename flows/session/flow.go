@@ -38,7 +38,13 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 	return refreshingFlow{f}, nil
 }
 
-func (f flow) Traits() flows.Traits { return flows.Traits{Unattended: true, InQuery: f.InQuery()} }
+func (f flow) Traits() flows.Traits {
+	purpose := flows.Settings{}
+	for _, key := range []string{"login_body", "login_headers", "token_path"} { // each can name a tenant, a role or another token
+		purpose[key] = f.settings[key]
+	}
+	return flows.Traits{Unattended: true, InQuery: f.InQuery(), TiedTo: purpose}
+}
 
 func (f flow) Login(ctx context.Context, _ flows.Person) (flows.Credential, error) {
 	s, body := f.settings, loginBody(f.settings)

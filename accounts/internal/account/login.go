@@ -58,7 +58,7 @@ func (s *State) SendsPassword() bool { return s.Settings["password"] != "" }
 
 // RepeatsLogin reports whether a login may be made without the user.
 func (s *State) RepeatsLogin() bool {
-	return s.Traits.Unattended && s.Traits.StartsFrom == "" && !s.holds() && (!s.Record.LoginRefused || !s.SendsPassword())
+	return s.Traits.Unattended && s.Traits.StartsFrom == "" && !s.Traits.Offline && !s.holds() && (!s.Record.LoginRefused || !s.SendsPassword())
 }
 
 // Refreshable reports whether a new credential can be had without the user.
@@ -117,8 +117,12 @@ func (s *State) Checked(c flows.Credential, verdict error, o Outcome, settings f
 		r.LastFailure = nil
 	}
 	r.FailedCheck = nil
+	if r.Untried == NewSettings || !s.Refreshable() { // else only a new token shows that a secret is right
+		r.Untried = ""
+	}
 	switch o {
 	case Accepted:
+		r.Accepted = Acceptance{LoginID: r.LoginID(), At: now}
 		stored := r.Login.Credential
 		stored.Identity, stored.Memo = r.ShownIdentity(c), c.Memo
 		return r.Amended(stored)

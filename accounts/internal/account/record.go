@@ -26,6 +26,11 @@ type Record struct {
 	LoggedOut    bool            `json:"logged_out,omitempty"`  // of a held token, which is otherwise always logged in
 	GatewayKey   string          `json:"gateway_key,omitempty"` // the secret part of the local address
 
+	Untried  Change     `json:"untried,omitempty"`
+	Accepted Acceptance `json:"accepted,omitzero"` // the last one
+	// Uncheckable is the digest of settings with which the provider's own check has told nothing.
+	Uncheckable string `json:"uncheckable,omitempty"`
+
 	Account string  `json:"account,omitempty"` // whose it is; earlier releases do not say
 	History History `json:"history,omitzero"`
 	// Refreshing is the ID of the login from the moment before its refresh is sent until the result is stored.
@@ -55,6 +60,7 @@ func (r Record) WithLogin(s *State, c flows.Credential) Record {
 	c.Identity = r.ShownIdentity(c)
 	r.Login = &Login{ID: rand.Text(), Credential: c, Provider: s.File.Provider.Name, IssuedFor: issuedFor, Held: s.holds()}
 	r.LastFailure, r.FailedCheck, r.LoggedOut = nil, nil, false
+	r.Untried = ""
 	return r.Succeeded(s, c)
 }
 
@@ -102,13 +108,19 @@ func (l *Login) OutdatedBy(provider flows.Provider, settings flows.Settings) str
 	return ""
 }
 
-// WithSecrets returns r with other secrets. New secrets are the user acting on a refusal, so they
-// earn one more attempt.
+// WithSecrets returns r with other secrets, which are to be tried at once. A password that was refused
+// stays refused until it is another one.
 func (r Record) WithSecrets(secrets flows.Settings) Record {
 	if maps.Equal(secrets, r.Secrets) {
 		return r
 	}
-	r.Secrets, r.LoginRefused, r.LoggedOut = secrets, false, false
+	if secrets["password"] != r.Secrets["password"] {
+		r.LoginRefused = false
+	}
+	r.Secrets, r.LoggedOut = secrets, false
+	if r.Login != nil {
+		r.Untried = NewSecret
+	}
 	if r.Login != nil && r.Login.Held {
 		r.Login = nil
 	}

@@ -120,13 +120,16 @@ func (s *State) changedSinceLogin() string {
 	if l == nil {
 		return ""
 	}
-	changed := l.OutdatedBy(s.File.Provider, s.Settings)
-	for key, now := range s.Traits.TiedTo {
-		if changed == "" && l.IssuedFor[key] != now {
-			changed = key
+	if changed := l.OutdatedBy(s.File.Provider, s.Settings); changed != "" {
+		return changed
+	}
+	for _, key := range slices.Sorted(maps.Keys(s.Traits.TiedTo)) {
+		then, known := l.IssuedFor[key] // see [State.RecordForEdit]
+		if known && then != s.Traits.TiedTo[key] {
+			return key
 		}
 	}
-	return changed
+	return ""
 }
 
 // API is the address that paths are relative to unless api_url is set, or "".
@@ -157,6 +160,7 @@ func (s *State) reviewTroubles() {
 	isOld := func(f *Failure) bool { return f != nil && f.Settings != digest(s.Settings) }
 	if isOld(s.Record.FailedCheck) {
 		s.Record.FailedCheck = nil
+		s.Record.Untried = cmp.Or(s.Record.Untried, NewSettings)
 	}
 	f := s.Record.LastFailure.completed(s.Settings)
 	switch {
@@ -168,6 +172,7 @@ func (s *State) reviewTroubles() {
 	case f.Is(PasswordRefused) && s.Record.LoginRefused:
 	case isOld(f):
 		f = nil
+		s.Record.Untried = cmp.Or(s.Record.Untried, NewSettings)
 	}
 	s.Record.LastFailure = f
 }

@@ -23,7 +23,8 @@ type attempt struct {
 
 func (a *attempt) run(ctx context.Context) {
 	s := a.state
-	if refresher := s.Refresher(); refresher != nil {
+	triesSecret := s.Record.Untried == account.NewSecret && s.RepeatsLogin() // a refresh does not send them all
+	if refresher := s.Refresher(); refresher != nil && !triesSecret {
 		a.take(refresher.Refresh(ctx, s.Credential(a.clock.Read())))
 		a.refreshEnded = account.OutcomeOfRefresh(a.err) == account.Ended
 		if !a.fallsBack() {
@@ -71,6 +72,7 @@ func (a *attempt) result(err error) account.Record {
 		return r.WithLogin(s, a.credential)
 	}
 	r = r.Rotated(a.credential.RefreshToken).Succeeded(s, a.credential)
+	r.Untried = ""
 	o := account.OutcomeOfRefresh(err)
 	r.LoginRefused = r.LoginRefused || o == account.PasswordRefused
 	switch earlier := s.Record.LastFailure; {

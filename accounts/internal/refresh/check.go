@@ -48,37 +48,55 @@ func (r *Refresher) Renew(ctx context.Context, seen *account.State) (*account.St
 	return nil, nil
 }
 
-// check refreshes a credential that is refused, and asks about the new one.
 func (r *Refresher) check(ctx context.Context, s *account.State) error {
-	var c flows.Credential
-	var verdict error
+	found, err := r.examine(ctx, s)
+	if err != nil {
+		return err
+	}
+	return r.conclude(ctx, found)
+}
+
+// A finding is what the provider has said about a credential.
+type finding struct {
+	state      *account.State
+	credential flows.Credential // with what was learned about it
+	verdict    error
+	renewed    bool // an earlier credential was refused, and this is its successor
+}
+
+// examine refreshes a credential that is refused, and asks about the new one. It fails if the refresh does.
+func (r *Refresher) examine(ctx context.Context, s *account.State) (finding, error) {
+	found := finding{state: s}
 	ask := func() (resend.Verdict, error) {
-		c, verdict = r.ask(ctx, s)
-		if refused := flows.RefusalOf(verdict); refused == flows.RefusedLogin || refused == flows.RefusedRequest {
+		found.credential, found.verdict = r.ask(ctx, found.state)
+		refused := flows.RefusalOf(found.verdict)
+		if refused == flows.RefusedLogin || refused == flows.RefusedRequest {
 			return resend.Expired, nil
 		}
 		return resend.Answered, nil
 	}
-	renew := func() (renewed bool, err error) {
-		if !s.Refreshable() {
-			return false, nil
+	renew := func() (_ bool, err error) {
+		found.renewed = s.Refreshable()
+		if found.renewed {
+			found.state, err = r.refresh(ctx, s, rejected)
 		}
-		s, err = r.refresh(ctx, s, rejected)
-		return true, err
+		return found.renewed, err
 	}
-	_, repeats, err := resend.Request{Send: ask, Renew: renew}.Run()
-	if err != nil {
-		return err
-	}
+	_, _, err := resend.Request{Send: ask, Renew: renew}.Run()
+	return found, err
+}
 
-	o := account.OutcomeOfCheck(verdict)
-	if o == account.Ended && len(repeats) > 0 { // the provider has only just issued it
-		o, verdict = account.Inconclusive, stillRefused(verdict)
-	}
+// conclude stores a finding, and returns its verdict.
+func (r *Refresher) conclude(ctx context.Context, found finding) error {
+	verdict := found.verdict
 	if ctx.Err() != nil && verdict != nil {
 		return verdict
 	}
-	return cmp.Or(verdict, r.storeVerdict(ctx, s, c, verdict, o))
+	o := account.OutcomeOfCheck(verdict)
+	if o == account.Ended && found.renewed { // the provider has only just issued it
+		o, verdict = account.Inconclusive, stillRefused(verdict)
+	}
+	return cmp.Or(verdict, r.storeVerdict(ctx, found.state, found.credential, verdict, o))
 }
 
 func (r *Refresher) ask(ctx context.Context, s *account.State) (flows.Credential, error) {
@@ -101,6 +119,9 @@ func (r *Refresher) ask(ctx context.Context, s *account.State) (flows.Credential
 	if flows.KindOf(err) == flows.LoginNeeded && account.OutcomeOfCheck(err) == account.Inconclusive {
 		err = stillRefused(err)
 	}
+	if s.Traits.Offline && flows.RefusalOf(err) == flows.RefusedRequest {
+		err = storedRefused(err)
+	}
 	if advice := flows.Advice(s.Flow, reply); advice != "" && flows.KindOf(err) == flows.Failed {
 		advised := *flows.AsError(err)
 		advised.Next, err = advice, &advised
@@ -114,6 +135,14 @@ func stillRefused(err error) error {
 	refused.Kind, refused.Refused = flows.Failed, flows.RefusedRequest
 	refused.Cause = "the check is inconclusive: its request was refused, but the token may be good for others"
 	refused.Next = "set check_url to a harmless GET that this login may make, or log in again"
+	return &refused
+}
+
+// storedRefused rewords the refusal of a credential that the user has entered, and that no login can replace.
+func storedRefused(err error) error {
+	refused := *flows.AsError(err)
+	refused.Cause = "the check was refused, so the stored key or secret is probably wrong"
+	refused.Next = "enter it again, or set check_url to a harmless GET that it may make"
 	return &refused
 }
 

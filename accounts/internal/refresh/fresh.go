@@ -1,6 +1,7 @@
 package refresh
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -72,7 +73,7 @@ func (r *Refresher) FreshFrom(ctx context.Context, s *account.State) (*account.S
 	case !wantsRefresh(s, at):
 		return s, nil
 	case f != nil && !s.Reopened && !s.Serves(at) && f.Attempts >= freeAttempts && at.Now.Sub(f.At).Abs() < pause:
-		return nil, f.Err()
+		return nil, cmp.Or(s.RefusedRefresh(), f.Err())
 	}
 	return r.Fresh(ctx, s.Name)
 }

@@ -5,6 +5,7 @@ package refresh
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/activity"
@@ -58,11 +59,6 @@ func (r *Refresher) Refresh(ctx context.Context, name string) error {
 	return err
 }
 
-// AfterRejection refreshes a credential that an API has answered 401 to.
-func (r *Refresher) AfterRejection(ctx context.Context, seen *account.State) (*account.State, error) {
-	return r.refresh(ctx, seen, rejected)
-}
-
 // refresh replaces the credential that the caller has seen. Whoever gets the lock first asks the
 // provider; those who waited share the result, good or bad.
 func (r *Refresher) refresh(ctx context.Context, seen *account.State, why reason) (refreshed *account.State, err error) {
@@ -98,13 +94,25 @@ func (r *Refresher) refresh(ctx context.Context, seen *account.State, why reason
 		r.Store.Stall(seen.Name, err)
 	}
 	if err != nil {
-		return nil, err
+		return nil, r.worded(seen.Name, why, err)
 	}
 	// A text editor takes no lock, so the settings may have changed in the meantime.
 	if refreshed.Problem != nil {
 		return nil, refreshed.Problem
 	}
 	return refreshed, refreshed.Unbound()
+}
+
+// worded returns the failure of a refresh, as a request for a login if that is the likely way out.
+func (r *Refresher) worded(name string, why reason, err error) error {
+	s := r.Store.Last(name)
+	if s == nil || flows.KindOf(err) != flows.Failed || errors.Is(err, context.Canceled) {
+		return err
+	}
+	if why != rejected && s.Serves(r.Clock.Read()) {
+		return err
+	}
+	return cmp.Or(s.RefusedRefresh(), err)
 }
 
 func (r *Refresher) refreshLocked(ctx context.Context, s *account.State, why reason) (*account.State, error) {

@@ -1,0 +1,106 @@
+package account
+
+import (
+	"maps"
+	"net/http"
+	"time"
+
+	"github.com/tokentray/tokentray/accounts/internal/clock"
+	"github.com/tokentray/tokentray/flows"
+)
+
+// This file says what is known about a login. It counts as good only on the provider's word: that it has
+// issued the credential, or has accepted it in a check.
+
+// trustTime is how long that word stands before a copy is followed by a check.
+const trustTime = 5 * time.Minute
+
+// A Change is something that the provider has not been asked about yet. The values are stored in the vault.
+type Change string
+
+// The changes.
+const (
+	NewSecret   Change = "secret"
+	NewSettings Change = "settings" // since a failure, which they may have cured
+)
+
+// An Acceptance is a check that passed.
+type Acceptance struct {
+	LoginID string    `json:"login_id"`
+	At      time.Time `json:"at"`
+}
+
+func (s *State) wasAccepted() bool { return s.Record.Accepted.LoginID == s.Record.LoginID() }
+
+// Unchecked reports whether the account has a login about which the provider has said nothing yet, good or bad.
+func (s *State) Unchecked() bool {
+	r := s.Record
+	if s.Problem != nil || s.Unbound() != nil || r.FailedCheck != nil || r.LastFailure != nil && !s.Reopened {
+		return false
+	}
+	// A bearer token that cannot be refreshed has no use for a secret until the next login.
+	isUntried := r.Untried != "" && (s.Refreshable() || s.Traits.PerRequest)
+	return isUntried || s.Traits.Offline && !s.wasAccepted()
+}
+
+// WantsCheck reports whether a check may tell something that has not been known for the last few minutes.
+func (s *State) WantsCheck(at clock.Moment) bool {
+	isRecent := func(t time.Time) bool { return at.Now.Sub(t).Abs() < trustTime }
+	switch {
+	case !s.HasCheck(), s.Record.Uncheckable == digest(s.Settings):
+		return false
+	case s.Unchecked(), s.Record.FailedCheck != nil:
+		return true
+	case s.wasAccepted() && isRecent(s.Record.Accepted.At):
+		return false
+	}
+	return s.Traits.Offline || !isRecent(s.Credential(at).IssuedAt)
+}
+
+// WithoutCheck returns the record with a note that the provider's own check is of no use with these settings.
+func (s *State) WithoutCheck() Record {
+	r := s.Record
+	r.Uncheckable = digest(s.Settings)
+	return r
+}
+
+// PasswordProblem says why a login that works will not be repeated when it ends, or is nil.
+func (s *State) PasswordProblem() error {
+	if !s.Record.LoginRefused || !s.SendsPassword() {
+		return nil
+	}
+	return flows.BadSetting("password", "was refused, and is not sent again unless you log in", "correct it").Offering(flows.EnterSetting)
+}
+
+// RefusedRefresh returns the request for a login if the token is of no more use, and the provider turns down its refresh
+// in words that we do not know. The login has not ended for certain, so the slow retries go on.
+func (s *State) RefusedRefresh() error {
+	f := s.Record.LastFailure
+	if !f.Is(Blocked) || s.RepeatsLogin() {
+		return nil
+	}
+	problem := f.Error
+	isRefusal := problem.Status == http.StatusBadRequest || problem.Status == http.StatusUnauthorized
+	if !isRefusal || problem.Refused != "" || problem.Field != "" { // a login would meet the same fault
+		return nil
+	}
+	problem.Kind = flows.LoginNeeded
+	problem.Cause = "the token has expired, and " + problem.Cause
+	problem.Next = "log in again"
+	return &problem
+}
+
+// RecordForEdit returns the record with what its login was issued for spelled out. A login that an earlier
+// release made lacks some of that, and would otherwise outlive the edit.
+func (s *State) RecordForEdit() Record {
+	r := s.Record
+	if r.Login == nil || r.Login.Held {
+		return r
+	}
+	login := *r.Login
+	login.IssuedFor = flows.Settings{}
+	maps.Copy(login.IssuedFor, s.Traits.TiedTo)
+	maps.Copy(login.IssuedFor, r.Login.IssuedFor)
+	r.Login = &login
+	return r
+}
