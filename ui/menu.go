@@ -40,6 +40,7 @@ func accountCommands() []command {
 		{"Edit…", ctrl, fyne.KeyE, (*client).edit, editable},
 		{"Fill in the blanks…", ctrl, fyne.KeyB, (*client).fillIn, func(a accounts.Account) bool { return a.Editable && len(a.Blanks) > 0 }},
 		{"Duplicate…", ctrl, fyne.KeyD, (*client).duplicate, editable},
+		{"Rename…", ctrlShift, fyne.KeyM, (*client).rename, nil},
 		{pinCaption, ctrl, fyne.KeyP, sending(link.TogglePin), nil},
 		{"Open settings file", ctrlShift, fyne.KeyE, sending(link.OpenSettingsFile), nil},
 		{"Copy diagnostics", ctrlShift, fyne.KeyD, sending(link.CopyDiagnostics), nil},

@@ -44,6 +44,7 @@ var crossings = map[string]crossing{
 	"Paste":               Paste,
 	"Prepare":             Prepare,
 	"Preview":             Preview,
+	"Rename":              Rename,
 	"Requests":            Requests,
 	"ResetVault":          ResetVault,
 	"Set":                 Set,

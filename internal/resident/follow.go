@@ -69,6 +69,7 @@ func (r *Resident) takeSnapshot() {
 		}
 	}
 	r.state.Snapshot = snapshot
+	r.followPins(before, snapshot)
 	r.serveGateway()
 	r.reviewStops()
 	r.redraw()

@@ -31,6 +31,7 @@ func (r *Resident) serve(w *window) {
 	changing(r, c, link.Prepare, func(ctx context.Context, _ link.None) error { return m.Prepare(ctx) })
 	changing(r, c, link.ResetVault, func(ctx context.Context, _ link.None) error { return m.ResetVault(ctx) })
 	changing(r, c, link.Add, m.Add)
+	changing(r, c, link.Rename, r.rename)
 	changing(r, c, link.Try, r.try)
 	changing(r, c, link.Import, func(ctx context.Context, in link.Importing) error { return m.Import(ctx, in.Definitions, in.Options) })
 	changing(r, c, link.Fill, func(ctx context.Context, in link.For[map[string]string]) error {
