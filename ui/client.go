@@ -123,7 +123,7 @@ func (c *client) onState() {
 		c.fyne.Settings().SetTheme(wanted)
 	}
 	if c.window == nil {
-		if !c.openWindow(state.Demo) {
+		if !c.openWindow(state.Demo, state.Prefs.View) {
 			return
 		}
 		state = cmp.Or(c.newest.Swap(nil), state)
@@ -147,10 +147,10 @@ var loadFonts = sync.OnceFunc(func() {
 
 // openWindow shows the empty frame first, so that OpenGL starts while the fonts are still loading.
 // If there can be no window, it ends the link.
-func (c *client) openWindow(demo bool) bool {
+func (c *client) openWindow(demo bool, view prefs.View) bool {
 	c.fyne.Lifecycle().SetOnEnteredForeground(func() { link.Focused.Send(c.conn, true) })
 	c.fyne.Lifecycle().SetOnExitedForeground(func() { link.Focused.Send(c.conn, false) })
-	frame := newFrame(c.fyne, demo)
+	frame := newFrame(c.fyne, demo, view)
 	if frame.Show(); !exists(frame) {
 		c.stop()
 		c.conn.Close()
@@ -158,6 +158,7 @@ func (c *client) openWindow(demo bool) bool {
 	}
 	loadFonts()
 	c.window = newWindow(c, frame)
+	c.window.remembered = view
 	return true
 }
 
@@ -181,18 +182,17 @@ func (c *client) closeWindow() {
 }
 
 func (c *client) onShow(name string) {
-	if c.shows++; name != "" {
-		c.window.reveal(name)
+	c.shows++
+	switch w := c.window; {
+	case name != "":
+		w.reveal(name)
+	case w.atHome() && !w.isAsking() && w.home.sidebar.searched != "":
+		w.home.sidebar.searchAnew()
 	}
 	c.window.RequestFocus()
 }
 
-func (c *client) onConfirm(done link.Confirmation) {
-	if shown, _ := c.window.selected(); done.Account != "" && done.Account != shown.Name {
-		done.Text = present.ShortLabel(done.Label) + ": " + done.Text
-	}
-	c.window.toast.say(done.Text)
-}
+func (c *client) onConfirm(done link.Confirmation) { c.window.toast.confirm(done) }
 
 func (c *client) tickEachSecond() {
 	for {

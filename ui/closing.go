@@ -24,6 +24,9 @@ func (c *client) onClose() {
 }
 
 func (c *client) close() {
+	if c.window != nil {
+		c.window.remember()
+	}
 	link.Closing.Send(c.conn, c.shows)
 	c.conn.Close()
 }
@@ -34,6 +37,7 @@ func (c *client) quit() { c.send(link.Quit, "") }
 func (c *client) mayQuit(ctx context.Context, _ link.None) (bool, error) {
 	answer := make(chan bool, 1)
 	c.post(func() {
+		c.window.remember()
 		unsaved := c.window.hasUnsavedForm()
 		if answer <- !unsaved; unsaved {
 			c.window.RequestFocus()

@@ -11,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/internal/present"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
@@ -41,6 +42,7 @@ type detail struct {
 	panes   [len(tabTitles)]pane // each made when it is first chosen
 
 	box, badge, stage *fyne.Container
+	production        *fyne.Container
 	title, subtitle   *kit.Line
 	edit, more        *kit.Button
 	tabs              [len(tabTitles)]*fyne.Container
@@ -50,7 +52,8 @@ type detail struct {
 func newDetail(w *window) *detail {
 	d := &detail{
 		window: w, badge: container.NewStack(), stage: container.NewStack(),
-		title: kit.NewLine("", kit.Huge, kit.Bold), subtitle: kit.NewLine("", kit.Muted),
+		production: kit.Tag(present.ProductionMark),
+		title:      kit.NewLine("", kit.Huge, kit.Bold), subtitle: kit.NewLine("", kit.Muted),
 	}
 	d.edit = kit.NewButton("Edit", theme.DocumentCreateIcon(), func() { w.app.edit(d.account) }).Quiet()
 	d.more = kit.NewButton("", theme.MoreVerticalIcon(), func() { d.more.DropDown(w.app.accountMenu(d.account)...) }).Quiet()
@@ -61,17 +64,20 @@ func newDetail(w *window) *detail {
 		d.tabs[t] = kit.Column(kit.Tight, kit.NewButton(title, nil, func() { d.choose(tab(t)) }).Quiet(), d.marks[t])
 		bar.Add(d.tabs[t])
 	}
-	head := kit.Between(d.badge, kit.Inset(0, kit.Tight, kit.Column(0, d.title, d.subtitle)), kit.Middle(kit.Row(d.edit, d.more)))
+	head := kit.Between(d.badge, kit.Inset(0, kit.Tight, kit.Column(0, d.title, kit.Between(d.production, d.subtitle, nil))), kit.Middle(kit.Row(d.edit, d.more)))
 	top := kit.Column(0, kit.Inset(kit.Roomy, kit.Margin, head), kit.Inset(0, kit.Roomy, bar), widget.NewSeparator())
 	d.box = kit.Framed(top, d.stage, nil)
 	return d
 }
 
-func (d *detail) show(account accounts.Account, exists bool) {
-	kit.SetVisible(d.box, exists)
-	if !exists {
+// show takes the selected line of the list, which may be no account's.
+func (d *detail) show(selected line) {
+	kit.SetVisible(d.box, selected.account != nil)
+	if selected.account == nil {
+		d.conceal()
 		return
 	}
+	account := *selected.account
 	if account.Provider.Name != d.account.Provider.Name || len(d.badge.Objects) == 0 {
 		const side = 42
 		kit.Fill(d.badge, badge(account.Provider.Name, side))
@@ -80,11 +86,14 @@ func (d *detail) show(account accounts.Account, exists bool) {
 		d.scrollToTop()
 	}
 	d.account = account
-	d.title.Set(account.Label)
-	d.subtitle.Set(strings.Join(slices.Compact([]string{cmp.Or(account.Provider.Title, "Unknown provider"), account.Name}), " · "))
+	d.title.SetForms(selected.texts)
+	kit.SetVisible(d.production, present.IsProduction(account))
+	about := slices.Compact([]string{selected.group.Title, cmp.Or(account.Provider.Title, "Unknown provider"), account.Name})
+	d.subtitle.SetForms([]string{strings.Join(about, " · "), selected.group.Title + " · " + account.Name, account.Name})
 	kit.SetVisible(d.edit, account.Editable)
 	kit.SetVisible(d.tabs[toolsTab], len(account.Provider.Actions) > 0)
 	d.choose(d.current)
+	kit.Arrange(d.box.Objects[0])
 }
 
 // scrollToTop is for another account, whose tabs may be much shorter.

@@ -4,20 +4,13 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/canvas"
-	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
-	"fyne.io/fyne/v2/theme"
-	"fyne.io/fyne/v2/widget"
 
-	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/accounts/handover"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/exchange"
@@ -29,91 +22,46 @@ import (
 
 // The exporter writes chosen accounts to one file for a colleague.
 type exporter struct {
-	window  *window
-	offered []*accounts.Account
-	chosen  map[string]bool
+	window *window
 
-	box          fyne.CanvasObject
-	list         *widget.List
-	all, secrets *kit.Check
-	passphrase   *newPassphrase
-	path         *kit.Entry
-	problem      *notice
-	confirm      *kit.Button
+	box        fyne.CanvasObject
+	accounts   *exportList
+	secrets    *kit.Check
+	passphrase *newPassphrase
+	path       *kit.Entry
+	problem    *notice
+	confirm    *kit.Button
 }
 
-func newExporter(w *window) *exporter {
-	p := &exporter{window: w, chosen: map[string]bool{}, passphrase: askNewPassphrase(), path: kit.NewEntry("Where to write the file"), problem: newNotice(nil)}
-	for _, g := range present.Groups(w.app.Snapshot.Accounts) {
-		for _, account := range g.Accounts {
-			if account.Status != accounts.Invalid || len(account.MissingSettings) > 0 {
-				p.offered = append(p.offered, account)
-			}
-		}
-	}
-	p.list = widget.NewList(func() int { return len(p.offered) }, func() fyne.CanvasObject { return kit.NewCheck("", false, nil) }, p.fillRow)
-	p.list.HideSeparators, p.list.OnSelected = true, p.onSelected
-	const rowsInSight = 5.5
-	height := canvas.NewRectangle(nil)
-	height.SetMinSize(fyne.NewSize(0, min(float32(len(p.offered)), rowsInSight)*(p.list.CreateItem().MinSize().Height+theme.Padding())))
+func newExporter(w *window) *exporter { return newExporterOf(w, nil) }
 
+// newExporterOf offers the accounts with these names, or all if there are none.
+func newExporterOf(w *window, names []string) *exporter {
+	p := &exporter{window: w, passphrase: askNewPassphrase(), path: kit.NewEntry("Where to write the file"), problem: newNotice(nil)}
+	p.accounts = newExportList(w.app, names, p.count)
 	home, _ := os.UserHomeDir()
 	p.path.Text = filepath.Join(home, "tokentray-accounts.toml")
-	p.all = kit.NewCheck("All accounts", true, p.onAll)
 	p.secrets = kit.NewCheck("Include client secrets and passwords, encrypted", false, p.onSecrets)
 	p.passphrase.box.Hide()
 	p.confirm = kit.NewButton("Export", nil, func() { p.export(false) }).Primary()
 	browse := kit.NewButton("Browse…", nil, func() {
 		w.chooseFolder(func(folder string) { p.path.SetText(filepath.Join(folder, filepath.Base(typedPath(p.path.Text)))) })
 	})
+	below := kit.Column(kit.Gap, p.secrets, p.passphrase.box, kit.Between(nil, p.path, browse))
 	p.box = page(heading("Export", "One file for a colleague. Tokens are not exported: each person logs in."),
-		kit.Column(kit.Gap+kit.Tight, p.problem.box, kit.Card(kit.Column(kit.Tight, p.all, widget.NewSeparator(), container.NewStack(height, p.list))),
-			p.secrets, p.passphrase.box, kit.Between(nil, p.path, browse)),
+		kit.Framed(p.problem.box, kit.Inset(kit.Tight, 0, p.accounts.box), kit.Inset(kit.Tight, 0, below)),
 		kit.Row(kit.NewButton("Cancel", nil, func() { w.leave(p) }), layout.NewSpacer(), p.confirm))
-	p.onAll(true)
+	p.accounts.update()
 	return p
 }
 
 func (p *exporter) view() fyne.CanvasObject { return p.box }
-func (p *exporter) focus() fyne.Focusable   { return p.all }
-
-func (p *exporter) fillRow(i int, object fyne.CanvasObject) {
-	row, account := object.(*kit.Check), p.offered[i]
-	row.Text, row.Checked = present.ShortLabel(account.Label)+" · "+account.Provider.Title, p.chosen[account.Name]
-	row.OnChanged = func(on bool) { p.choose(account.Name, on) }
-	row.Refresh()
-}
-
-// onSelected lets the arrows and Space reach the rows that are out of sight.
-func (p *exporter) onSelected(i int) {
-	p.list.UnselectAll()
-	p.choose(p.offered[i].Name, !p.chosen[p.offered[i].Name])
-}
-
-func (p *exporter) onAll(on bool) {
-	clear(p.chosen)
-	for _, account := range p.offered {
-		if on {
-			p.chosen[account.Name] = true
-		}
-	}
-	p.count()
-}
-
-func (p *exporter) choose(name string, on bool) {
-	if on {
-		p.chosen[name] = true
-	} else {
-		delete(p.chosen, name)
-	}
-	p.count()
-}
+func (p *exporter) focus() fyne.Focusable   { return p.accounts.search }
 
 func (p *exporter) count() {
-	p.list.Refresh()
-	p.all.SetQuietly(len(p.chosen) == len(p.offered))
-	p.confirm.SetText("Export " + present.Count(len(p.chosen), "account"))
-	p.confirm.SetEnabled(len(p.chosen) > 0)
+	chosen := len(p.accounts.chosen())
+	p.confirm.Set("Export "+present.Count(chosen, "account"), nil)
+	p.confirm.SetEnabled(chosen > 0)
 }
 
 func (p *exporter) onSecrets(on bool) {
@@ -127,7 +75,7 @@ func (p *exporter) onSecrets(on bool) {
 }
 
 func (p *exporter) export(overwrite bool) {
-	w, path, names := p.window, typedPath(p.path.Text), slices.Sorted(maps.Keys(p.chosen))
+	w, path, names := p.window, typedPath(p.path.Text), p.accounts.chosen()
 	var passphrase string
 	if p.secrets.Checked {
 		passphrase = p.passphrase.first.Text

@@ -33,7 +33,7 @@ func TestAPlainExportHasNoSecretsAndItsImportMarksThem(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "team.toml")
 	sender.must(os.WriteFile(path, nil, 0o600))
 	sender.shortcut(ctrlShift, fyne.KeyS)
-	sender.ticks("Alpenrose Cycles web shop · wallee")
+	sender.window().showing.(*exporter).accounts.list.Select(1) // wallee, under its heading
 	sender.exportsTo(path)
 	sender.taps("Replace")
 	sender.sees("Exported 1 account to team.toml.")

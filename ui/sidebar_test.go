@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"strings"
 	"testing"
 
@@ -13,7 +14,7 @@ func TestTheListIsGroupedInTheCatalogsOrder(t *testing.T) {
 	u := newUser(t, "renteon", "wallee", "sensaru").start(Options{})
 	var got []string
 	for _, l := range u.window().home.sidebar.lines {
-		got = append(got, l.title+l.name())
+		got = append(got, cmp.Or(l.name(), l.group.Title))
 	}
 	if want := "Sensaru Cloud, sensaru, wallee, wallee, Renteon, renteon"; strings.Join(got, ", ") != want {
 		t.Errorf("the list is %q, want %s", got, want)

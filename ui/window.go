@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"image/color"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -9,13 +10,14 @@ import (
 	"fyne.io/fyne/v2/dialog"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/internal/prefs"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
 
 var (
 	smallestWindow = fyne.NewSize(760, 480)
-	usualWindow    = fyne.NewSize(980, 660)
+	usualWindow    = fyne.NewSize(1020, 660)
 )
 
 // A screen fills the window.
@@ -50,23 +52,25 @@ type window struct {
 	home    *home
 	welcome *welcome
 	locked  *locked
+
+	remembered prefs.View // as the resident has it
 }
 
-func newFrame(fyneApp fyne.App, demo bool) fyne.Window {
+func newFrame(fyneApp fyne.App, demo bool, view prefs.View) fyne.Window {
 	title := "TokenTray"
 	if demo {
 		title += " demo"
 	}
 	frame := fyneApp.NewWindow(title)
 	frame.SetPadded(false)
-	frame.Resize(usualWindow)
+	frame.Resize(sizeOf(view))
 	frame.CenterOnScreen()
 	return frame
 }
 
 func newWindow(a *client, frame fyne.Window) *window {
 	w := &window{Window: frame, app: a, stage: container.NewStack(), toast: newToast(a)}
-	floor := canvas.NewRectangle(nil)
+	floor := canvas.NewRectangle(color.Transparent)
 	floor.SetMinSize(smallestWindow)
 	w.SetContent(container.NewStack(floor, w.stage, w.toast.box))
 	w.SetMainMenu(w.mainMenu())
@@ -125,6 +129,7 @@ func (w *window) focusOn(control fyne.Focusable) {
 func (w *window) atHome() bool { return w.home != nil && w.showing == w.home }
 
 func (w *window) tick() {
+	w.remember()
 	if w.atHome() {
 		w.home.tick()
 	}

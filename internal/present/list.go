@@ -84,11 +84,14 @@ func Find(snapshot accounts.Snapshot, name string) (accounts.Account, bool) {
 // Refreshable reports whether asking for a refresh makes sense.
 func Refreshable(a accounts.Account) bool { return Usable(a) && a.Renews }
 
-// NeedLogin names the accounts that only a login keeps from working, in the order in which they are listed.
+// AwaitsLogin reports whether only a login keeps the account from working.
+func AwaitsLogin(a accounts.Account) bool {
+	return a.Status == accounts.SignedOut || a.Status == accounts.LoginNeeded
+}
+
+// NeedLogin names the accounts that await a login, in the order in which they are listed.
 func NeedLogin(snapshot accounts.Snapshot) (names []string) {
-	waiting := slices.DeleteFunc(slices.Clone(snapshot.Accounts), func(a accounts.Account) bool {
-		return a.Status != accounts.SignedOut && a.Status != accounts.LoginNeeded
-	})
+	waiting := slices.DeleteFunc(slices.Clone(snapshot.Accounts), func(a accounts.Account) bool { return !AwaitsLogin(a) })
 	for _, g := range Groups(waiting) {
 		for _, a := range g.Accounts {
 			names = append(names, a.Name)

@@ -1,6 +1,7 @@
 package present
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"strings"
@@ -57,55 +58,68 @@ func Shorten(text string, neighbours []string, length int) string {
 	return plain.Elide([]rune(forms[len(forms)-1]), length)
 }
 
-// dispensable lists the parts of text in the order in which they are given up: the words that tell nothing,
-// the words where it last differs from a neighbour, and the ends of the words where it first does.
+// dispensable lists the parts of text in the order in which they are given up. First go whole words, beginning
+// with those that set it apart from the fewest neighbours. Then go the ends of the words that must stay.
 func dispensable(text string, neighbours []string) []span {
-	first, last := differences(text, neighbours)
-	var common, helpful, ends []span
-	for _, word := range slices.Backward(words(text)) {
-		switch {
-		case slices.Contains(first[word.start:word.end], true):
+	first, weights := differences(text, neighbours)
+	order := words(text)
+	slices.Reverse(order[:len(order)-1]) // among equals, the two ends of the text stay longest
+	var whole, ends []span
+	for _, word := range order {
+		if slices.Contains(first[word.start:word.end], true) {
 			ends = append(ends, endsOf(text, word, first)...)
-		case slices.Contains(last[word.start:word.end], true):
-			helpful = append(helpful, word)
-		default:
-			common = append(common, word)
+		} else {
+			whole = append(whole, word)
 		}
 	}
+	slices.SortStableFunc(whole, func(a, b span) int { return cmp.Compare(weights[a.start], weights[b.start]) })
 	slices.SortStableFunc(ends, func(a, b span) int { return cmp.Compare(b.end-b.start, a.end-a.start) })
-	return slices.Concat(common, helpful, ends)
+	return append(whole, ends...)
 }
 
-// differences marks the bytes where text first, and where it last, differs from each neighbour.
-func differences(text string, neighbours []string) (first, last []bool) {
+// differences marks the bytes where text first differs from a neighbour. A byte's weight is the number of
+// neighbours for which it is neither in the beginning nor in the end that they share with text.
+func differences(text string, neighbours []string) (first []bool, weights []int) {
 	first = make([]bool, len(text))
-	last = make([]bool, len(text))
+	weights = make([]int, len(text)+1)
 	if text == "" {
-		return first, last
+		return first, weights
 	}
 	for _, other := range neighbours {
 		if other == text {
 			continue
 		}
 		shorter := min(len(text), len(other))
+		const stride = 8 // bytes at once, since a tray menu compares many long labels
 		head := 0
+		for head+stride <= shorter && text[head:head+stride] == other[head:head+stride] {
+			head += stride
+		}
 		for head < shorter && text[head] == other[head] {
 			head++
 		}
 		tail := 0
+		for tail+stride <= shorter && text[len(text)-tail-stride:][:stride] == other[len(other)-tail-stride:][:stride] {
+			tail += stride
+		}
 		for tail < shorter && text[len(text)-1-tail] == other[len(other)-1-tail] {
 			tail++
 		}
 		// A separator that differs counts for the word after it, as in "admin" and "admin (copy)".
 		head = len(text) - len(strings.TrimLeftFunc(text[head:], isSeparator))
 		first[min(head, len(text)-1)] = true
-		last[max(len(text)-1-tail, 0)] = true
+		if end := len(text) - tail; head < end {
+			weights[head]++
+			weights[end]--
+		}
 	}
-	if !slices.Contains(first, true) { // a text on its own keeps its two ends
+	for i := range len(text) {
+		weights[i+1] += weights[i]
+	}
+	if !slices.Contains(first, true) { // a text on its own keeps its beginning
 		first[0] = true
-		last[len(text)-1] = true
 	}
-	return first, last
+	return first, weights
 }
 
 func isSeparator(r rune) bool {
@@ -157,12 +171,12 @@ func endsOf(text string, word span, marked []bool) []span {
 
 // without puts an ellipsis in the place of each run of dropped bytes.
 func without(text string, dropped []bool) string {
-	var form []byte
+	form := make([]byte, 0, len(text)+len("… "))
 	for i := range len(text) {
 		resumes := i > 0 && dropped[i-1]
 		switch {
 		case dropped[i] && !resumes:
-			form = append([]byte(strings.TrimRightFunc(string(form), isSeparator)), "…"...)
+			form = append(bytes.TrimRightFunc(form, isSeparator), "…"...)
 		case dropped[i]:
 		case resumes && text[i-1] == ' ' && string(form) != "…":
 			form = append(form, ' ', text[i])

@@ -43,9 +43,11 @@ func TestAShortLabelKeepsWhatDiffersFromItsNeighbours(t *testing.T) {
 		{label, orders, 20, "…admin - production"},
 		{label, orders, 14, "…admin - prod…"},
 		{label, append(orders, "Billing"), 22, "Orders… admin - prod…"},
+		{"Customer Billing Platform - read-only auditor - staging", []string{"Customer Billing Platform - admin - staging", "Shop"},
+			36, "Customer… read-only auditor…"},
 		{label, nil, 30, "Orders Management… production"},
 		{label + " (copy)", []string{label}, 20, "Orders… (copy)"},
-		{"orders-management-admin-eu-west", []string{"orders-management-buyer-eu-west"}, 16, "orders…admin…"},
+		{"orders-management-admin-eu-west", []string{"orders-management-buyer-eu-west"}, 16, "…admin…west"},
 		{"注文管理サービスの管理者の本番環境アカウント", []string{"注文管理サービスの購入者の本番環境アカウント"}, 12, "…ビスの管理者の…"},
 		{"", orders, 0, ""},
 	} {

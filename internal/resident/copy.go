@@ -36,12 +36,11 @@ func (r *Resident) onRequest(request string) {
 		name = r.state.Prefs.Recent[0]
 	}
 	a, exists := present.Find(r.state.Snapshot, name)
-	needsLogin := a.Status == accounts.SignedOut || a.Status == accounts.LoginNeeded
 	switch {
 	case !exists:
 		r.warn(link.Notice{Title: "Not copied", Text: "Choose an account in the window or the tray menu, and copy from there."})
 		r.show("")
-	case needsLogin && a.Traits.Unattended:
+	case present.AwaitsLogin(a) && a.Traits.Unattended:
 		r.login(r.ctx, name, link.Command{Verb: link.LogIn, Account: name}, func(ok bool) {
 			if ok {
 				r.copyUsual(r.account(name))

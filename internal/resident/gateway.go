@@ -54,9 +54,9 @@ func (r *Resident) copyAddress(a accounts.Account, replace bool) {
 }
 
 // addresses is a submenu of its own, so that an account's item stays one click. It may be none.
-func (m menu) addresses() []tray.Item {
+func (m menu) addresses(groups []present.Group) []tray.Item {
 	var served []*accounts.Account
-	for _, g := range present.Groups(m.snapshot.Accounts) {
+	for _, g := range groups {
 		served = append(served, slices.DeleteFunc(g.Accounts, func(a *accounts.Account) bool { return !gateway.IsOn(*a) })...)
 	}
 	var items []tray.Item

@@ -19,7 +19,7 @@ const (
 	// submenuLength fits a small screen.
 	submenuLength = 25
 	// longestUser is how much of a user's name an item shows.
-	longestUser = 28
+	longestUser = 24
 	// mostTrayAccounts bounds the time that a rebuild takes. Beyond it, searching the window is quicker than any menu.
 	mostTrayAccounts = 250
 )
@@ -83,7 +83,7 @@ func (m menu) items() ([]tray.Item, tray.Icon) {
 		section("Recent", m.named(slices.DeleteFunc(slices.Sorted(slices.Values(m.prefs.Recent)), isPinned)))
 		section("All accounts", m.submenus(groups))
 	}
-	items = slices.Concat(items, []tray.Item{{}}, m.addresses())
+	items = slices.Concat(items, []tray.Item{{}}, m.addresses(groups))
 	return append(items, m.item("Refresh all", link.RefreshAll, ""), m.item("Quit", link.Quit, "")), icon
 }
 

@@ -42,11 +42,6 @@ func Between(left, middle, right fyne.CanvasObject) *fyne.Container {
 	return container.New(stretch{middle, Gap}, objects...)
 }
 
-// Beside gives wide all the width that left does not need, with no gap between them.
-func Beside(left, wide fyne.CanvasObject) *fyne.Container {
-	return container.New(stretch{wide: wide}, left, wide)
-}
-
 // stretch is a row in which one object takes the spare width. Unlike Fyne's border layout it keeps
 // its objects, and so the Tab key, in reading order.
 type stretch struct {

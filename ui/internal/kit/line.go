@@ -1,10 +1,12 @@
 package kit
 
 import (
+	"slices"
 	"sort"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
@@ -19,6 +21,7 @@ const LongestLine = 300
 type Line struct {
 	widget.BaseWidget
 	Content string
+	forms   []string // Content, and shorter forms of it
 	color   fyne.ThemeColorName
 	size    fyne.ThemeSizeName
 	drawn   canvas.Text
@@ -30,21 +33,66 @@ func NewLine(content string, styles ...Style) *Line {
 	for _, apply := range styles {
 		apply(&model)
 	}
-	l := &Line{Content: plain.Elide([]rune(plain.Line(content)), LongestLine), color: theme.ColorNameForeground, size: model.SizeName}
+	l := &Line{color: theme.ColorNameForeground, size: model.SizeName}
+	l.setForms([]string{content})
 	l.drawn.TextStyle = model.TextStyle
-	if model.Importance == widget.LowImportance {
+	l.drawn.Alignment = model.Alignment
+	switch model.Importance {
+	case widget.LowImportance:
 		l.color = ColorMuted
+	case widget.DangerImportance:
+		l.color = theme.ColorNameError
+	default:
 	}
 	l.ExtendBaseWidget(l)
 	return l
 }
 
 // Set draws only if the content is new.
-func (l *Line) Set(content string) {
-	if content = plain.Elide([]rune(plain.Line(content)), LongestLine); content != l.Content {
-		l.Content = content
+func (l *Line) Set(content string) { l.SetForms([]string{content}) }
+
+// SetForms takes the content and ever shorter forms of it, and shows the first that fits.
+func (l *Line) SetForms(forms []string) {
+	before := l.forms
+	l.setForms(forms)
+	if !slices.Equal(before, l.forms) {
 		l.Refresh()
 	}
+}
+
+func (l *Line) setForms(forms []string) {
+	l.forms = make([]string, len(forms))
+	for i, form := range forms {
+		l.forms[i] = plain.Elide([]rune(plain.Line(form)), LongestLine)
+	}
+	l.Content = l.forms[0]
+}
+
+// Shown is as much of the content as has found room.
+func (l *Line) Shown() string { return plain.Line(l.drawn.Text) }
+
+// fitted returns the longest form that fits a width, or else as much of the shortest as does.
+func (l *Line) fitted(width float32) string {
+	fits := func(text string) bool { return l.measure(text).Width <= width }
+	if width <= 0 || fits(l.Content) {
+		return l.Content
+	}
+	if i := sort.Search(len(l.forms), func(i int) bool { return fits(l.forms[i]) }); i < len(l.forms) {
+		return l.forms[i]
+	}
+	text := []rune(l.forms[len(l.forms)-1])
+	return plain.Elide(text, sort.Search(len(text), func(n int) bool { return !fits(plain.Elide(text, n+1)) }))
+}
+
+// Trailing puts the text at the right.
+func Trailing(l *widget.Label) { l.Alignment = fyne.TextAlignTrailing }
+
+// Tag is a word in red on a small panel.
+func Tag(word string) *fyne.Container {
+	const radius, side = 4, 5
+	line := NewLine(word, Bold, Danger, func(l *widget.Label) { l.SizeName = sizeTag })
+	width := fyne.MeasureText(word, sizes[sizeTag], line.drawn.TextStyle).Width
+	return Middle(container.NewStack(NewSurface(ColorErrorWash, radius), Inset(1, side, Fixed(width, line))))
 }
 
 // CreateRenderer implements [fyne.Widget].
@@ -54,7 +102,7 @@ func (l *Line) CreateRenderer() fyne.WidgetRenderer {
 }
 
 func (l *Line) measure(text string) fyne.Size {
-	return fyne.MeasureText(text, l.drawn.TextSize, l.drawn.TextStyle)
+	return fyne.MeasureText(LeftToRight(text), l.drawn.TextSize, l.drawn.TextStyle)
 }
 
 type lineRenderer struct {
@@ -65,11 +113,8 @@ type lineRenderer struct {
 func (r lineRenderer) MinSize() fyne.Size { return r.line.measure("…") }
 
 func (r lineRenderer) Layout(size fyne.Size) {
-	l, fitted := r.line, r.line.Content
-	if size.Width > 0 && l.measure(fitted).Width > size.Width {
-		text := []rune(fitted)
-		fitted = plain.Elide(text, sort.Search(len(text), func(n int) bool { return l.measure(plain.Elide(text, n+1)).Width > size.Width }))
-	}
+	l := r.line
+	fitted := LeftToRight(l.fitted(size.Width))
 	l.drawn.Resize(size)
 	if fitted != l.drawn.Text {
 		l.drawn.Text = fitted

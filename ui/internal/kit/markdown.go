@@ -12,15 +12,18 @@ import (
 	"github.com/yuin/goldmark/text"
 )
 
-// Markdown lays out a page of our own manual. Unlike Fyne's reader it takes tables. Links are
-// only their text, and pictures are left out.
-func Markdown(source []byte) *fyne.Container {
-	return Column(Gap+Tight, markdown(source).blocks(parse(source))...)
+// Markdown lays out a page of our own manual. Unlike Fyne's reader it takes tables. Pictures are left out.
+// The function follow returns what a click on a link does, or nil if the link is to be only its text.
+func Markdown(source []byte, follow func(target string) func()) *fyne.Container {
+	return Column(Gap+Tight, markdown{source, follow}.blocks(parse(source))...)
 }
 
 func parse(source []byte) ast.Node { return goldmark.DefaultParser().Parse(text.NewReader(source)) }
 
-type markdown []byte
+type markdown struct {
+	source []byte
+	follow func(target string) func()
+}
 
 func (m markdown) blocks(parent ast.Node) (objects []fyne.CanvasObject) {
 	for node := parent.FirstChild(); node != nil; node = node.NextSibling() {
@@ -32,9 +35,9 @@ func (m markdown) blocks(parent ast.Node) (objects []fyne.CanvasObject) {
 func (m markdown) block(node ast.Node) fyne.CanvasObject {
 	switch node := node.(type) {
 	case *ast.Heading:
-		return Column(Gap, container.NewWithoutLayout(), Label(string(node.Lines().Value(m)), Large, Bold, Wrapped))
+		return Column(Gap, container.NewWithoutLayout(), Label(string(node.Lines().Value(m.source)), Large, Bold, Wrapped))
 	case *ast.FencedCodeBlock:
-		return Card(Label(string(node.Lines().Value(m)), Code))
+		return Card(Label(string(node.Lines().Value(m.source)), Code))
 	case *ast.List:
 		const markWidth = 16
 		items := m.blocks(node)
@@ -49,14 +52,14 @@ func (m markdown) block(node ast.Node) fyne.CanvasObject {
 	case *ast.ListItem:
 		return Column(Gap, m.blocks(node)...)
 	}
-	if lines := string(node.Lines().Value(m)); strings.HasPrefix(lines, "|") {
-		return table(lines)
+	if lines := string(node.Lines().Value(m.source)); strings.HasPrefix(lines, "|") {
+		return m.table(lines)
 	}
 	return newParagraph(m.segments(node, fyne.TextStyle{}))
 }
 
 // table does without goldmark's extensions, whose regular expressions the resident would hold all day.
-func table(lines string) fyne.CanvasObject {
+func (m markdown) table(lines string) fyne.CanvasObject {
 	const firstWidth = 210
 	var rows []fyne.CanvasObject
 	for line := range strings.Lines(lines) {
@@ -65,24 +68,26 @@ func table(lines string) fyne.CanvasObject {
 		}
 		var cells []fyne.CanvasObject
 		for cell := range strings.SplitSeq(strings.Trim(line, "|\n"), " | ") {
-			source := markdown(cell)
-			cells = append(cells, newParagraph(source.segments(parse(source), fyne.TextStyle{Bold: rows == nil})))
+			part := markdown{[]byte(cell), m.follow}
+			cells = append(cells, newParagraph(part.segments(parse(part.source), fyne.TextStyle{Bold: rows == nil})))
 		}
 		rows = append(rows, Between(Fixed(firstWidth, cells[0]), container.NewGridWithRows(1, cells[1:]...), nil), widget.NewSeparator())
 	}
 	return Column(Gap, rows...)
 }
 
-func (m markdown) segments(parent ast.Node, style fyne.TextStyle) (segments []*widget.TextSegment) {
+func (m markdown) segments(parent ast.Node, style fyne.TextStyle) (segments []widget.RichTextSegment) {
 	for node := parent.FirstChild(); node != nil; node = node.NextSibling() {
 		switch node := node.(type) {
 		case *ast.Image:
 		case *ast.Text:
-			words := string(node.Value(m))
+			words := string(node.Value(m.source))
 			if node.SoftLineBreak() {
 				words += " "
 			}
 			segments = append(segments, &widget.TextSegment{Text: words, Style: widget.RichTextStyle{Inline: true, TextStyle: style}})
+		case *ast.Link:
+			segments = append(segments, m.link(node, style)...)
 		case *ast.Emphasis:
 			segments = append(segments, m.segments(node, fyne.TextStyle{Bold: true})...)
 		case *ast.CodeSpan:
@@ -92,4 +97,17 @@ func (m markdown) segments(parent ast.Node, style fyne.TextStyle) (segments []*w
 		}
 	}
 	return segments
+}
+
+func (m markdown) link(node *ast.Link, style fyne.TextStyle) []widget.RichTextSegment {
+	segments := m.segments(node, style)
+	link := &linkSegment{}
+	link.OnTapped = m.follow(string(node.Destination))
+	if link.OnTapped == nil {
+		return segments
+	}
+	for _, segment := range segments {
+		link.Text += segment.Textual()
+	}
+	return []widget.RichTextSegment{link}
 }

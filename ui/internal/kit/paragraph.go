@@ -11,14 +11,16 @@ import (
 
 // A paragraph lays out text in several styles, and breaks its lines at spaces. Fyne's own wrapping
 // can put each letter on a line of its own when a style begins near the end of a line.
-type paragraph []*widget.TextSegment
+type paragraph []widget.RichTextSegment
 
-func newParagraph(segments []*widget.TextSegment) *fyne.Container {
-	rich := widget.NewRichText()
+func newParagraph(segments []widget.RichTextSegment) *fyne.Container {
+	box := container.New(paragraph(segments), widget.NewRichText(segments...))
 	for _, segment := range segments {
-		rich.Segments = append(rich.Segments, segment)
+		if link, ok := segment.(*linkSegment); ok {
+			link.paragraph = box
+		}
 	}
-	return container.New(paragraph(segments), rich)
+	return box
 }
 
 func (paragraph) MinSize(objects []fyne.CanvasObject) fyne.Size {
@@ -40,7 +42,21 @@ func (p paragraph) wrap(width float32) {
 		space     int                 // at this place
 		used, end float32             // by the line; by what follows that space
 	)
-	for _, segment := range p {
+	place := func(word, whole float32) { // the widths without and with the space after it
+		if word > 0 && used+word > width && before != nil {
+			before.Text = before.Text[:space] + "\n" + before.Text[space+1:]
+			before, used = nil, end
+		}
+		used += whole
+		end += whole
+	}
+	for _, part := range p {
+		segment, isText := part.(*widget.TextSegment)
+		if !isText { // a link stays on one line
+			link := fyne.MeasureText(part.Textual(), theme.TextSize(), fyne.TextStyle{}).Width
+			place(link, link)
+			continue
+		}
 		segment.Text = strings.ReplaceAll(segment.Text, "\n", " ")
 		measure := func(text string) float32 {
 			return fyne.MeasureText(text, theme.TextSize(), segment.Style.TextStyle).Width
@@ -48,11 +64,8 @@ func (p paragraph) wrap(width float32) {
 		at := 0
 		for piece := range strings.SplitAfterSeq(segment.Text, " ") {
 			word, endsInSpace := strings.CutSuffix(piece, " ")
-			if word != "" && used+measure(word) > width && before != nil {
-				before.Text = before.Text[:space] + "\n" + before.Text[space+1:]
-				before, used = nil, end
-			}
-			at, used, end = at+len(piece), used+measure(piece), end+measure(piece)
+			place(measure(word), measure(piece))
+			at += len(piece)
 			if endsInSpace {
 				before, space, end = segment, at-1, 0
 			}

@@ -15,7 +15,7 @@ import (
 func TestStyledTextBreaksOnlyAtSpacesAndFitsAtEveryWidth(t *testing.T) {
 	test.NewTempApp(t).Settings().SetTheme(NewTheme(prefs.SystemTheme))
 	const words = "To look around first, click Try the demo, or run tokenctl demo."
-	page := Markdown([]byte("To look around first, click **Try the demo**, or run `tokenctl demo`."))
+	page := Markdown([]byte("To look around first, click **Try the demo**, or run `tokenctl demo`."), nil)
 	rich := page.Objects[0].(*fyne.Container).Objects[0].(*widget.RichText)
 	for width := float32(500); width > 90; width -= 3 {
 		page.Resize(fyne.NewSize(width, 400))

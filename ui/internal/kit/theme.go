@@ -57,7 +57,10 @@ var palette = map[fyne.ThemeColorName]shade{
 	theme.ColorNameShadow:              {0x1A22302C, 0x00000066},
 }
 
+const sizeTag fyne.ThemeSizeName = "tag"
+
 var sizes = map[fyne.ThemeSizeName]float32{
+	sizeTag:                       10,
 	theme.SizeNameText:            14,
 	theme.SizeNameCaptionText:     12,
 	theme.SizeNameSubHeadingText:  16,
