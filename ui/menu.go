@@ -33,7 +33,7 @@ func accountCommands() []command {
 		{"Copy headers", ctrlShift, fyne.KeyC, sending(link.CopyHeaders), present.Usable},
 		{},
 		{"Log in", ctrl, fyne.KeyL, (*client).login, valid},
-		{"Refresh now", ctrl, fyne.KeyR, sending(link.Refresh), func(a accounts.Account) bool { return present.Usable(a) && a.Renews }},
+		{"Refresh now", ctrl, fyne.KeyR, sending(link.Refresh), present.Refreshable},
 		{"Check with the provider", ctrl, fyne.KeyK, sending(link.Check), func(a accounts.Account) bool { return valid(a) && a.HasLogin }},
 		{"Log out", ctrlShift, fyne.KeyL, sending(link.LogOut), func(a accounts.Account) bool { return a.HasLogin }},
 		{},
@@ -105,7 +105,13 @@ func (w *window) mainMenu() *fyne.MainMenu {
 		}
 		account.Items = append(account.Items, next)
 	}
-	view := fyne.NewMenu("View", item("Search", ctrl, fyne.KeyF, w.onSearch), fyne.NewMenuItemSeparator())
+	view := fyne.NewMenu("View",
+		item("Search", ctrl, fyne.KeyF, w.whileAtHome(func(h *home) { h.sidebar.searchAnew() })),
+		item(foldAllCaption, ctrl, fyne.KeyG, w.whileAtHome(func(h *home) { h.sidebar.foldAll() })),
+		item("Widen the list", ctrlShift, fyne.KeyPeriod, w.whileAtHome(func(h *home) { h.split.Widen(listWidthStep) })),
+		item("Narrow the list", ctrlShift, fyne.KeyComma, w.whileAtHome(func(h *home) { h.split.Widen(-listWidthStep) })),
+		fyne.NewMenuItemSeparator(),
+	)
 	for t, title := range tabTitles {
 		view.Items = append(view.Items, item(title, ctrl, fyne.KeyName(rune('1'+t)), func() { w.onTab(tab(t)) }))
 	}
@@ -151,9 +157,11 @@ func (w *window) onSelected(run action) {
 	}
 }
 
-func (w *window) onSearch() {
-	if w.atHome() {
-		w.focusOn(w.home.sidebar.search)
+func (w *window) whileAtHome(run func(*home)) func() {
+	return func() {
+		if w.atHome() {
+			run(w.home)
+		}
 	}
 }
 

@@ -20,8 +20,8 @@ const (
 	accountRowHeight = 48
 	// pageRows is how far Page Up and Page Down go.
 	pageRows = 8
-	// mostRows is more rows than the tallest window shows.
-	mostRows = 100
+	// mostListRows is more rows than the tallest window shows.
+	mostListRows = 100
 
 	foldAllCaption = "Fold or unfold all groups"
 )
@@ -142,7 +142,7 @@ func (s *sidebar) fillRow(i int, object fyne.CanvasObject) {
 	if !ok || i >= len(s.lines) {
 		return
 	}
-	maps.DeleteFunc(s.rows, func(at int, other *accountRow) bool { return other == r || max(at-i, i-at) > mostRows })
+	maps.DeleteFunc(s.rows, func(at int, other *accountRow) bool { return other == r || max(at-i, i-at) > mostListRows })
 	s.rows[i] = r
 	r.index = i
 	r.show(&s.lines[i], s.window.app.now())
