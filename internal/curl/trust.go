@@ -18,7 +18,8 @@ func keyOptions(prefix, key string) []option {
 func Note(c accounts.Connection, err error) string {
 	switch {
 	case err != nil:
-		return "the command makes curl's usual checks, and may refuse the certificate that you trust, because " + flows.AsError(err).Cause
+		return "the command makes curl's usual checks, and may refuse the certificate that you trust, because " +
+			flows.AsError(err).Cause
 	case c.ServerKey != "" || c.ProxyKey != "":
 		return "the command accepts only the key of the certificate that you trust; " +
 			"keep --pinnedpubkey in it, because --insecure alone would accept any certificate"

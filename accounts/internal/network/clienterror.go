@@ -36,7 +36,8 @@ func (s Settings) lateAlert(host string, err error) error {
 
 // clientCertificateRefused reports a server that has turned the account down for its certificate, or for the lack of one.
 func (s Settings) clientCertificateRefused(host, said string) *flows.Error {
-	problem := flows.Invalid.New(host+" wants a client certificate", "set client_cert_file to the one that you were given for this server")
+	problem := flows.Invalid.New(host+" wants a client certificate",
+		"set client_cert_file to the one that you were given for this server")
 	problem.Field = "client_cert_file"
 	problem.Unsent = true
 	if !s.hasIdentity() {
@@ -63,9 +64,9 @@ const (
 // refusalPage returns an error if the reply is such a page. It leaves any other reply as it was.
 func (s Settings) refusalPage(req *http.Request, reply *http.Response) error {
 	const longestPage = 2048
-	mayBeOne := req.URL.Scheme == "https" && (reply.StatusCode == http.StatusBadRequest || reply.StatusCode == http.StatusForbidden) &&
-		reply.ContentLength > 0 && reply.ContentLength <= longestPage && strings.HasPrefix(reply.Header.Get("Content-Type"), "text/html")
-	if !mayBeOne {
+	refuses := reply.StatusCode == http.StatusBadRequest || reply.StatusCode == http.StatusForbidden
+	isShort := reply.ContentLength > 0 && reply.ContentLength <= longestPage
+	if !refuses || !isShort || req.URL.Scheme != "https" || !strings.HasPrefix(reply.Header.Get("Content-Type"), "text/html") {
 		return nil
 	}
 	page, err := io.ReadAll(reply.Body)
@@ -83,7 +84,7 @@ func (s Settings) refusalPage(req *http.Request, reply *http.Response) error {
 		}
 	}
 	if bytes.Contains(page, []byte("Reason: "+apacheAsksLate)) {
-		return flows.Failed.New(req.URL.Host+" asks for a client certificate after the TLS 1.3 handshake, which TokenTray cannot answer",
+		return flows.Failed.New(req.URL.Host+" asks for a client certificate after the TLS 1.3 handshake, which is not supported",
 			"ask its owner to require it for the whole host, or to use TLS 1.2, and set client_cert_file").Saying(apacheAsksLate)
 	}
 	return nil

@@ -72,7 +72,8 @@ func checkScheme(proxy *url.URL) string {
 	others := slices.DeleteFunc([]string{"http", "https", "socks5"}, func(scheme string) bool {
 		return scheme == strings.TrimSuffix(proxy.Scheme, "h")
 	})
-	return "check whether the proxy's address has the right port, and whether it must start with " + strings.Join(others, ":// or ") + "://"
+	return "check whether the proxy's address has the right port, and whether it must start with " +
+		strings.Join(others, ":// or ") + "://"
 }
 
 // failedTunnel explains a reply to CONNECT other than 200. Only the proxy can have sent it.
@@ -81,7 +82,7 @@ func failedTunnel(proxy *url.URL, host string, reply *http.Response) error {
 		return loginWanted(proxy, reply.Header)
 	}
 	next := "check the address, ask for it to be allowed, or set proxy to another address or to none"
-	if reply.StatusCode == http.StatusBadRequest && proxy.Scheme == "http" { // what Apache and nginx say to plain http on a TLS port
+	if reply.StatusCode == http.StatusBadRequest && proxy.Scheme == "http" { // a usual answer to plain http on a TLS port
 		next = "check whether the proxy's address must start with https://, and " + next
 	}
 	status := flows.Reply{Status: reply.StatusCode}.StatusLine()

@@ -39,13 +39,16 @@ func (s Settings) Review() Review {
 		}
 	}
 	if s.ProxyPassword != "" && s.Proxy != flows.NoProxy && !s.hasProxyUser() {
-		note(flows.BadSetting("proxy_password", "is not used, because proxy has no user name", "write proxy like http://USER@proxy.example.com:8080"))
+		note(flows.BadSetting("proxy_password", "is not used, because proxy has no user name",
+			"write proxy like http://USER@proxy.example.com:8080"))
 	}
 	return r
 }
 
 func (f Files) absent() (faults flows.Problems) {
-	for _, file := range []flows.Pair{{Name: "ca_file", Value: f.CA}, {Name: "client_cert_file", Value: f.Cert}, {Name: "client_key_file", Value: f.Key}} {
+	for _, file := range []flows.Pair{
+		{Name: "ca_file", Value: f.CA}, {Name: "client_cert_file", Value: f.Cert}, {Name: "client_key_file", Value: f.Key},
+	} {
 		if file.Value == "" {
 			continue
 		}
