@@ -35,11 +35,13 @@ func lookOf(a accounts.Account, now time.Time) look {
 		return shown(theme.ConfirmIcon(), theme.ColorNameSuccess)
 	case present.LoggingIn:
 		return shown(theme.MoreHorizontalIcon(), theme.ColorNamePrimary)
-	case present.Impaired:
+	case present.Unchecked:
+		return shown(theme.QuestionIcon(), kit.ColorMuted)
+	case present.Impaired, present.CheckFailed:
 		return shown(theme.InfoIcon(), theme.ColorNameWarning)
 	case present.Retrying:
 		return shown(theme.HistoryIcon(), theme.ColorNameWarning)
-	case present.LoginNeeded, present.Blocked:
+	case present.LoginFailed, present.LoginNeeded, present.Blocked:
 		return shown(theme.WarningIcon(), theme.ColorNameWarning)
 	case present.LoggedOut:
 		return shown(theme.RadioButtonIcon(), kit.ColorMuted)

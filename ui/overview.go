@@ -29,7 +29,7 @@ type overview struct {
 	icon                     *kit.Symbol
 	word, countdown, outlook *kit.Text
 	life                     *kit.Meter
-	main, second             *kit.Button
+	main, second, check      *kit.Button
 	buttons                  *fyne.Container
 	waiting                  *waiting
 	problem, warning         *accountNotice
@@ -46,7 +46,8 @@ func newOverview(w *window) *overview {
 	}
 	o.main = kit.NewButton("", nil, func() { nextStep(o.account, o.app.now()).run(o.app, o.account) }).Primary()
 	o.second = kit.NewButton("", nil, o.onSecond)
-	o.buttons = kit.Inset(kit.Tight, 0, kit.Row(o.main, o.second))
+	o.check = kit.NewButton("Check", nil, func() { o.app.send(link.Check, o.account.Name) })
+	o.buttons = kit.Inset(kit.Tight, 0, kit.Row(o.main, o.second, o.check))
 	status := kit.Card(kit.Column(kit.Gap+kit.Tight,
 		kit.Between(kit.Middle(o.icon), o.word.Box, kit.Middle(o.countdown.Box)),
 		o.life.Box, o.outlook.Box, o.waiting.box, o.buttons,
@@ -68,6 +69,7 @@ func (o *overview) show(a accounts.Account) {
 	kit.SetVisible(o.buttons, a.Status != accounts.SigningIn)
 	o.main.Set(next.caption, next.icon)
 	kit.SetVisible(o.second, present.Usable(a))
+	kit.SetVisible(o.check, present.Usable(a))
 	if a.Traits.PerRequest {
 		o.second.Set("Another request…", nil)
 	} else {

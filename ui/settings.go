@@ -43,10 +43,12 @@ func newSettings(w *window) *settings {
 		return kit.Card(kit.Between(nil, kit.Column(kit.Tight, kit.Label(title, kit.Bold), kit.Label(help, kit.Small, kit.Muted, kit.Wrapped)), kit.Middle(kit.Fixed(controlWidth, control))))
 	}
 	folder := kit.NewButton("Open the folder", nil, func() { go a.system.Open(a.Dir) }) //nolint:errcheck // its path is shown beside it
+	check := kit.NewCheck("Check after a copy", a.Prefs.CheckAfterCopy, func(on bool) { link.SetCheckAfterCopy.Send(a.conn, on) })
 	s.box = page(heading("Settings", "TokenTray "+version.Number), kit.Column(kit.Gap,
 		s.problem.box,
 		setting("When you log in to this computer", "TokenTray starts in the tray, without its window.", s.atLogin),
 		setting("Clear the clipboard", "A copied token is taken off again, unless you have copied something else since.", s.clipboardChoice()),
+		setting("Warn about a dead token", "After a copy, TokenTray asks the provider whether the token still works.", check),
 		setting("Appearance", "Light or dark.", s.themeChoice()),
 		setting("Your accounts", a.Dir, folder),
 	), kit.Row(layout.NewSpacer(), s.done))

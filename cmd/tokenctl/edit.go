@@ -98,16 +98,30 @@ func (c *cli) runSet(name string, args []string, flags settingFlags) error {
 	return c.saved(name, "saved")
 }
 
-// saved adds to message what now stands between the account and a token.
+// saved tries a new secret or key, and adds to message what now stands between the account and a token. What
+// is stored stays stored, so a refusal is no failure of the command.
 func (c *cli) saved(name, message string) error {
 	account, err := c.m.Account(c.ctx, name)
 	if err != nil {
 		return err
 	}
-	if account.Problem != nil && (account.Status == accounts.LoginNeeded || account.Status == accounts.Invalid) {
+	if account.Unchecked {
+		message += "; " + c.verify(name)
+	} else if account.Problem != nil && (account.Status == accounts.LoginNeeded || account.Status == accounts.Invalid) {
 		message += "; " + account.Problem.Error()
 	}
 	c.tell(message)
 	c.warn(account)
 	return nil
+}
+
+// verify asks the provider about an account that is unchecked, and words the answer.
+func (c *cli) verify(name string) string {
+	if _, err := c.m.Verify(c.ctx, name); err != nil {
+		return "tried, and that failed: " + err.Error()
+	}
+	if account, err := c.m.Account(c.ctx, name); err == nil && !account.Unchecked {
+		return "the provider accepts it"
+	}
+	return "not checked; to have it checked, set check_url to a harmless GET of the API"
 }

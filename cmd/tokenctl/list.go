@@ -29,6 +29,7 @@ type listing struct {
 	Blanks          []string        `json:"blanks,omitempty"` // as tokenctl fill calls them
 	Problem         string          `json:"problem,omitempty"`
 	NeedsAttention  bool            `json:"needs_attention,omitempty"`
+	Unchecked       bool            `json:"unchecked,omitempty"`
 	Warnings        []string        `json:"warnings,omitempty"`
 }
 
@@ -39,6 +40,7 @@ func newListing(a accounts.Account) listing {
 		User: a.Identity.User, Place: a.Identity.Place, Scopes: a.Identity.Scopes, MissingScopes: a.Identity.MissingScopes,
 		MissingSecrets: a.MissingSecrets, MissingSettings: a.MissingSettings, Warnings: a.Warnings, NeedsAttention: a.NeedsAttention,
 	}
+	l.Unchecked = a.Unchecked
 	for _, b := range a.Blanks {
 		l.Blanks = append(l.Blanks, b.Name)
 	}
@@ -128,6 +130,9 @@ func (c *cli) expiry(a accounts.Account) string {
 	text := present.Expiry(a.Expiry, c.m.Now())
 	if a.Expiry.Passed(c.m.Now()) && a.Renews {
 		text += ", refreshes on use"
+	}
+	if a.Unchecked {
+		text += ", not checked"
 	}
 	return text
 }

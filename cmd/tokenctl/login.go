@@ -26,7 +26,15 @@ func (c *cli) login() *cobra.Command {
 		if err := c.unlock(func(context.Context) error { return c.m.Login(ctx, name, options) }); err != nil {
 			return err
 		}
-		return c.report(name, "logged in")
+		account, err := c.m.Account(c.ctx, name)
+		if err != nil {
+			return err
+		}
+		done := present.AfterLogin(account)
+		if account.Unchecked {
+			done += "; " + c.verify(name)
+		}
+		return c.report(name, done)
 	})
 	command.Flags().BoolVar(&options.NoBrowser, "no-browser", false, "only print the login URL")
 	return command

@@ -39,6 +39,7 @@ var (
 	UsePassphrase       = Message[string]{name: "use passphrase"}
 	SetView             = Message[prefs.View]{name: "set view"}
 	SetTheme            = Message[string]{name: "set theme"}
+	SetCheckAfterCopy   = Message[bool]{name: "set check after copy"}
 	SetClipboardSeconds = Message[int]{name: "set clipboard seconds"}
 )
 

@@ -50,6 +50,7 @@ var crossings = map[string]crossing{
 	"Set":                 Set,
 	"SetClipboardSeconds": SetClipboardSeconds,
 	"SetTheme":            SetTheme,
+	"SetCheckAfterCopy":   SetCheckAfterCopy,
 	"SetView":             SetView,
 	"Show":                Show,
 	"Shown":               Shown,

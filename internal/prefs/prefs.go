@@ -41,12 +41,13 @@ type Prefs struct {
 	Pinned           []string `toml:"pinned"`
 	Recent           []string `toml:"recent"`       // newest first
 	GatewayPort      int      `toml:"gateway_port"` // of the standing local addresses
+	CheckAfterCopy   bool     `toml:"check_after_copy"`
 	View
 }
 
 // Default is what holds without a file.
 func Default() Prefs {
-	return Prefs{Version: version, Theme: SystemTheme, ClipboardSeconds: 60, GatewayPort: 47222}
+	return Prefs{Version: version, Theme: SystemTheme, ClipboardSeconds: 60, GatewayPort: 47222, CheckAfterCopy: true}
 }
 
 // Use puts an account first among the recent ones.
@@ -143,6 +144,7 @@ func Update(profile string, edit func(*Prefs)) (Prefs, error) {
 	if err != nil {
 		return p, err
 	}
+	before := p
 	edit(&p)
 	lines := map[string]string{
 		"version":           tomlfile.Line("version", version),
@@ -152,6 +154,10 @@ func Update(profile string, edit func(*Prefs)) (Prefs, error) {
 		"recent":            tomlfile.Line("recent", p.Recent),
 	}
 	order := []string{"version", "theme", "clipboard_seconds", "pinned", "recent"}
+	if p.CheckAfterCopy != before.CheckAfterCopy { // the default stays out of the file
+		lines["check_after_copy"] = tomlfile.Line("check_after_copy", p.CheckAfterCopy)
+		order = append(order, "check_after_copy")
+	}
 	order = append(order, p.addViewLines(lines)...)
 	edited := tomlfile.Edit(text, lines, order)
 	if edited == text {

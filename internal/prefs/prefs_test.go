@@ -26,7 +26,7 @@ func TestWithoutAFileTheClipboardClearsAfterAMinute(t *testing.T) {
 // This is version 1 of the file, which every later release must read.
 func TestAFileAsNotepadSavesItReadsLikeACleanOne(t *testing.T) {
 	p, err := Read(profileWith(t, "\uFEFFversion = 1\r\nTheme = \"Dark\"\r\nclipboard_seconds = 15\r\npinned = [\"a\"]\r\nrecent = [\"b\", \"a\"]\r\n"))
-	if want := (Prefs{1, "dark", 15, []string{"a"}, []string{"b", "a"}, 47222, View{}}); err != nil || !reflect.DeepEqual(p, want) {
+	if want := (Prefs{1, "dark", 15, []string{"a"}, []string{"b", "a"}, 47222, true, View{}}); err != nil || !reflect.DeepEqual(p, want) {
 		t.Errorf("got %+v, %v", p, err)
 	}
 }

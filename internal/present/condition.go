@@ -16,11 +16,14 @@ type Condition string
 const (
 	Opening        Condition = "Opening"
 	Ready          Condition = "Ready"
-	Impaired       Condition = "Works, with a problem" // the last refresh or check failed, and the token still works
+	Unchecked      Condition = "Not checked" // the provider has said nothing yet about a stored key or a new secret
+	CheckFailed    Condition = "Check failed"
+	Impaired       Condition = "Works, with a problem" // the last refresh failed, and the token still works
 	Retrying       Condition = "Retrying"              // there is no token just now, for a reason that may pass
 	Blocked        Condition = "Needs you"             // there is no token, for a reason that will not pass by itself
 	LoggingIn      Condition = "Logging in"
 	LoggedOut      Condition = "Logged out"
+	LoginFailed    Condition = "Login failed"
 	LoginNeeded    Condition = "Login needed"
 	SecretsMissing Condition = "Secrets missing"
 	Incomplete     Condition = "Blanks to fill in"
@@ -34,6 +37,8 @@ func ConditionOf(a accounts.Account, now time.Time) Condition {
 		return Opening
 	case a.Status == accounts.SigningIn:
 		return LoggingIn
+	case a.Status == accounts.SignedOut && a.Problem != nil:
+		return LoginFailed
 	case a.Status == accounts.SignedOut:
 		return LoggedOut
 	case a.Status == accounts.LoginNeeded:
@@ -44,6 +49,10 @@ func ConditionOf(a accounts.Account, now time.Time) Condition {
 		return SecretsMissing
 	case a.Status == accounts.Invalid:
 		return Broken
+	case a.Unchecked:
+		return Unchecked
+	case a.CheckFailed:
+		return CheckFailed
 	case a.Status == accounts.Ready && !a.NeedsAttention:
 		return Ready
 	case works:
@@ -67,9 +76,17 @@ func AwaitsBlanks(a accounts.Account) bool {
 // NeedsAttention reports whether the user should look at the account.
 func NeedsAttention(a accounts.Account, now time.Time) bool {
 	switch ConditionOf(a, now) {
-	case LoginNeeded, SecretsMissing, Incomplete, Broken, Retrying:
+	case LoginFailed, LoginNeeded, SecretsMissing, Incomplete, Broken, Retrying:
 		return true
 	default:
 		return a.NeedsAttention || a.Unsaved
 	}
+}
+
+// AfterLogin is what to say when a login has succeeded. One that only takes up a stored key has proved nothing.
+func AfterLogin(a accounts.Account) string {
+	if a.Traits.Offline {
+		return "using the stored key, without a login at the server"
+	}
+	return "logged in"
 }

@@ -55,6 +55,12 @@ func Outlook(a accounts.Account, now time.Time) string {
 		return plain.Sentence(a.Problem.Cause)
 	case !Usable(a):
 		return ""
+	case condition == Unchecked && a.Traits.Offline:
+		return "The key is stored, and no server has accepted it in a check yet."
+	case condition == Unchecked:
+		return "The provider has not answered to the new settings yet."
+	case condition == CheckFailed:
+		return "The login has not ended, but it did not pass its last check."
 	case condition == Blocked && a.RetryAt.IsZero():
 		return "The token expired " + at + ". It is refreshed as soon as the problem below is fixed."
 	case condition == Impaired && a.Status == accounts.Retrying && a.RetryAt.IsZero():

@@ -34,7 +34,7 @@ func NextStep(a accounts.Account, now time.Time) Step {
 		return Wait
 	case LoggingIn:
 		return OpenLoginPage
-	case LoggedOut, LoginNeeded:
+	case LoggedOut, LoginFailed, LoginNeeded:
 		return LogIn
 	case SecretsMissing:
 		return FillInSecrets

@@ -37,7 +37,7 @@ func (r *Resident) run(c link.Command) {
 	case link.LogIn:
 		r.login(r.ctx, a.Name, c, func(ok bool) {
 			if ok {
-				r.confirm("Logged in.", a)
+				r.confirm(plain.Sentence(present.AfterLogin(a)), a)
 			}
 		})
 	case link.LogInToAll:

@@ -139,6 +139,7 @@ func (r *Resident) copy(clip link.Clip, a accounts.Account) {
 		case a.Name != "":
 			r.confirm(clip.Done, a)
 			r.flash()
+			r.checkCopied(a)
 			r.editPrefs(func(p *prefs.Prefs) { p.Use(a.Name) })
 			if r.state.Failures[a.Name] != nil {
 				r.finish(a.Name, nil)

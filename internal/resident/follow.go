@@ -70,6 +70,7 @@ func (r *Resident) takeSnapshot() {
 	}
 	r.state.Snapshot = snapshot
 	r.followPins(before, snapshot)
+	r.verifyChanged(before)
 	r.serveGateway()
 	r.reviewStops()
 	r.redraw()

@@ -169,15 +169,13 @@ func (m menu) account(a accounts.Account, name, user string) tray.Item {
 		verb, action = link.CopyToken, string(step)
 	case step == present.CopyHeaders, step == present.CopyURL:
 		verb, action = link.CopyHeaders, string(step)
-	case condition == present.LoggedOut:
+	case condition == present.LoggedOut, condition == present.LoginFailed:
 		verb, action = link.LogIn, "Log in"
 	case condition == present.LoginNeeded:
 		verb, action = link.LogIn, "Log in again"
 	}
 	label := func(remarks ...string) string {
-		if condition == present.Impaired {
-			remarks = append(remarks, "has a problem")
-		}
+		remarks = append(remarks, conditionRemarks[condition])
 		if remarks = slices.DeleteFunc(remarks, func(remark string) bool { return remark == "" }); len(remarks) == 0 {
 			return name + " – " + action
 		}
@@ -187,4 +185,9 @@ func (m menu) account(a accounts.Account, name, user string) tray.Item {
 	item.Steady = label()
 	item.Marked = present.IsProduction(a)
 	return item
+}
+
+// conditionRemarks are for the conditions that an item's action does not show.
+var conditionRemarks = map[present.Condition]string{
+	present.Impaired: "has a problem", present.CheckFailed: "check failed", present.LoginFailed: "login failed",
 }

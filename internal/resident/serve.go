@@ -24,6 +24,7 @@ func (r *Resident) serve(w *window) {
 	onLoop(r, c, link.Copy, func(clip link.Clip) { r.copy(clip, accounts.Account{}) })
 	onLoop(r, c, link.SetView, r.setView)
 	onLoop(r, c, link.SetTheme, func(theme string) { r.editPrefs(func(p *prefs.Prefs) { p.Theme = theme }) })
+	onLoop(r, c, link.SetCheckAfterCopy, func(on bool) { r.editPrefs(func(p *prefs.Prefs) { p.CheckAfterCopy = on }) })
 	onLoop(r, c, link.SetClipboardSeconds, func(n int) { r.editPrefs(func(p *prefs.Prefs) { p.ClipboardSeconds = n }) })
 	link.UsePassphrase.Handle(c, m.UsePassphrase)
 

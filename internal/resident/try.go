@@ -8,6 +8,7 @@ import (
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/link"
 	"github.com/tokentray/tokentray/internal/present"
 )
@@ -53,7 +54,8 @@ func (r *Resident) repeat(t trial) {
 		}
 	}
 	if !present.Usable(a) {
-		r.login(r.ctx, a.Name, link.Command{Verb: link.LogIn, Account: a.Name}, ending("Logged in."))
+		done := ending(plain.Sentence(present.AfterLogin(a)))
+		r.login(r.ctx, a.Name, link.Command{Verb: link.LogIn, Account: a.Name}, done)
 		return
 	}
 	work, done := r.m.Check, ending("The provider accepts this login.")
