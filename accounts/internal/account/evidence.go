@@ -20,9 +20,13 @@ type Change string
 
 // The changes.
 const (
-	NewSecret   Change = "secret"
+	NewPassword Change = "password"
+	NewSecret   Change = "secret"   // any other
 	NewSettings Change = "settings" // since a failure, which they may have cured
 )
+
+// IsSecret reports whether the change is to a password or another secret.
+func (c Change) IsSecret() bool { return c == NewPassword || c == NewSecret }
 
 // An Acceptance is a check that passed.
 type Acceptance struct {
@@ -68,6 +72,10 @@ func (s *State) WithoutCheck() Record {
 func (s *State) PasswordProblem() error {
 	if !s.Record.LoginRefused || !s.SendsPassword() {
 		return nil
+	}
+	if s.Record.SecretSuspected {
+		return flows.Failed.New("the login was refused after a secret was changed", "correct that secret, or log in again").
+			Refusing(flows.RefusedClient)
 	}
 	return flows.BadSetting("password", "was refused, and is not sent again unless you log in", "correct it").Offering(flows.EnterSetting)
 }

@@ -26,6 +26,10 @@ type Record struct {
 	LoggedOut    bool            `json:"logged_out,omitempty"`  // of a held token, which is otherwise always logged in
 	GatewayKey   string          `json:"gateway_key,omitempty"` // the secret part of the local address
 
+	// SecretSuspected says that the refusal came when another secret than the password was tried. Renteon,
+	// for one, refuses a wrong secret in the words for a wrong password.
+	SecretSuspected bool `json:"secret_suspected,omitempty"`
+
 	Untried  Change     `json:"untried,omitempty"`
 	Accepted Acceptance `json:"accepted,omitzero"` // the last one
 	// Uncheckable is the digest of settings with which the provider's own check has told nothing.
@@ -114,12 +118,16 @@ func (r Record) WithSecrets(secrets flows.Settings) Record {
 	if maps.Equal(secrets, r.Secrets) {
 		return r
 	}
-	if secrets["password"] != r.Secrets["password"] {
-		r.LoginRefused = false
+	change := NewSecret
+	if secrets["password"] != r.Secrets["password"] || r.Untried == NewPassword {
+		change = NewPassword
+	}
+	if change == NewPassword || r.SecretSuspected {
+		r.LoginRefused, r.SecretSuspected = false, false
 	}
 	r.Secrets, r.LoggedOut = secrets, false
 	if r.Login != nil {
-		r.Untried = NewSecret
+		r.Untried = change
 	}
 	if r.Login != nil && r.Login.Held {
 		r.Login = nil

@@ -92,7 +92,7 @@ func (ls *Logins) storeLogin(ctx context.Context, began *account.State, c flows.
 			return s.Problem
 		}
 		update := store.Update{Name: s.Name, Record: s.Record.WithLogin(began, c)}
-		update.Record.LoginRefused = false
+		update.Record.LoginRefused, update.Record.SecretSuspected = false, false
 		if key := update.Record.Login.OutdatedBy(s.File.Provider, s.Settings.With(changes)); key != "" {
 			return flows.Failed.New(key+" was changed during the login", "log in again")
 		}
@@ -111,7 +111,7 @@ func (ls *Logins) storeRefusal(ctx context.Context, began *account.State) {
 			return nil
 		}
 		r := s.Record
-		r.LoginRefused = true
+		r.LoginRefused, r.Untried = true, ""
 		_, err := ls.store.Keep(store.Update{Name: s.Name, Record: r})
 		return err
 	})

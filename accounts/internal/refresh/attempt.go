@@ -23,7 +23,7 @@ type attempt struct {
 
 func (a *attempt) run(ctx context.Context) {
 	s := a.state
-	triesSecret := s.Record.Untried == account.NewSecret && s.RepeatsLogin() // a refresh does not send them all
+	triesSecret := s.Record.Untried.IsSecret() && s.RepeatsLogin() // a refresh does not send them all
 	if refresher := s.Refresher(); refresher != nil && !triesSecret {
 		a.take(refresher.Refresh(ctx, s.Credential(a.clock.Read())))
 		a.refreshEnded = account.OutcomeOfRefresh(a.err) == account.Ended
@@ -74,7 +74,9 @@ func (a *attempt) result(err error) account.Record {
 	r = r.Rotated(a.credential.RefreshToken).Succeeded(s, a.credential)
 	r.Untried = ""
 	o := account.OutcomeOfRefresh(err)
-	r.LoginRefused = r.LoginRefused || o == account.PasswordRefused
+	if o == account.PasswordRefused {
+		r.LoginRefused, r.SecretSuspected = true, s.Record.Untried == account.NewSecret
+	}
 	switch earlier := s.Record.LastFailure; {
 	case o == account.PasswordRefused && (a.refreshEnded || earlier.Is(account.Ended)):
 		o = account.Ended
