@@ -10,6 +10,7 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/curl"
+	"github.com/tokentray/tokentray/internal/link"
 	"github.com/tokentray/tokentray/internal/present"
 )
 
@@ -80,11 +81,31 @@ func (p *requestPane) onCopyAs() {
 
 func (p *requestPane) copyCurl(shell curl.Shell) {
 	asked := time.Now()
-	p.sign(func(signed accounts.Signed) {
+	finish := func(signed accounts.Signed, note string) {
 		command, err := curl.Command(signed, shell)
 		p.showProblem(err)
-		if err == nil {
-			p.app.copySecretAsked(asked, command, "Copied the curl command.")
+		if err != nil {
+			return
 		}
+		p.app.copySecretAsked(asked, command, "Copied the curl command.")
+		if note != "" {
+			p.problem.show(plain.Sentence(note), "", "", false)
+		}
+	}
+	p.sign(func(signed accounts.Signed) {
+		if !signed.Connection.Trusting {
+			finish(signed, "")
+			return
+		}
+		space := p.space
+		server := link.For[string]{Account: p.account.Name, Value: signed.Request.URL}
+		ask(p.app, link.Connection, server, func(connection accounts.Connection, err error) {
+			if err == nil {
+				signed.Connection = connection
+			}
+			if space == p.space {
+				finish(signed, curl.Note(connection, err))
+			}
+		})
 	})
 }

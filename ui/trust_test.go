@@ -60,3 +60,18 @@ func TestTrustingACertificateInTheRequestTabSendsTheRequest(t *testing.T) {
 	u.taps("Trust this certificate")
 	u.sees("200 OK")
 }
+
+func TestTheCurlCommandForATrustedCertificatePinsItsKeyAndSaysSo(t *testing.T) {
+	u := loggedIn(t, "obp")
+	address, fingerprint := newUntrustedServer(t)
+	u.must(u.other.Manager.Set(u.Context(), "obp", flows.Settings{"trusted_certificate": fingerprint}))
+	u.opensRequestPane().url.SetText(address)
+	command := u.copied(func() {
+		u.taps("Copy as")
+		u.picks("curl for bash")
+	})
+	if !strings.Contains(command, "--insecure --pinnedpubkey 'sha256//") {
+		t.Errorf("the command is %s", command)
+	}
+	u.sees("accepts only the key of the certificate that you trust")
+}

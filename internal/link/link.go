@@ -59,13 +59,14 @@ var (
 	Preview    = Request[[]accounts.Definition, []accounts.Preview]{"preview"}
 	Import     = Request[Importing, None]{"import"}
 
-	Activity = Request[string, []accounts.Event]{"activity"}
-	Requests = Request[string, []flows.Request]{"requests"} // the saved ones, which a [State] does not have
-	Inspect  = Request[string, accounts.Inspection]{"inspect"}
-	Paste    = Request[For[string], None]{"paste"}
-	Sign     = Request[For[Probe], accounts.Call]{"sign"} // the call has no reply
-	Call     = Request[For[Probe], accounts.Call]{"call"}
-	Act      = Request[For[Acting], flows.Outcome]{"act"}
+	Activity   = Request[string, []accounts.Event]{"activity"}
+	Requests   = Request[string, []flows.Request]{"requests"} // the saved ones, which a [State] does not have
+	Inspect    = Request[string, accounts.Inspection]{"inspect"}
+	Paste      = Request[For[string], None]{"paste"}
+	Sign       = Request[For[Probe], accounts.Call]{"sign"}              // the call has no reply
+	Connection = Request[For[string], accounts.Connection]{"connection"} // for a URL
+	Call       = Request[For[Probe], accounts.Call]{"call"}
+	Act        = Request[For[Acting], flows.Outcome]{"act"}
 )
 
 // A State is all that the window draws from. It holds no tokens and no secret settings.

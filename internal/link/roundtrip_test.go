@@ -54,6 +54,7 @@ var crossings = map[string]crossing{
 	"SetView":             SetView,
 	"Show":                Show,
 	"Shown":               Shown,
+	"Connection":          Connection,
 	"Sign":                Sign,
 	"Tell":                Tell,
 	"Try":                 Try,

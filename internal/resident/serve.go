@@ -58,6 +58,9 @@ func (r *Resident) serve(w *window) {
 	link.Activity.Handle(c, func(_ context.Context, name string) ([]accounts.Event, error) { return m.Activity(name), nil })
 	link.Call.Handle(c, r.remembering(m.CallWith))
 	link.Sign.Handle(c, r.remembering(r.sign))
+	link.Connection.Handle(c, func(ctx context.Context, in link.For[string]) (accounts.Connection, error) {
+		return m.Connection(ctx, in.Account, in.Value)
+	})
 	link.Act.Handle(c, r.act)
 }
 
