@@ -12,7 +12,6 @@ import (
 	"github.com/tokentray/tokentray/accounts/internal/activity"
 	"github.com/tokentray/tokentray/accounts/internal/store"
 	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/flows/loopback"
 )
 
 // Timeout frees the port of a login that was walked away from. Sensaru and wallee allow no longer.
@@ -119,12 +118,12 @@ func (ls *Logins) storeRefusal(ctx context.Context, began *account.State) {
 
 // A redactingPerson tells the journal the codes that come back from the browser.
 type redactingPerson struct {
-	*loopback.Trip
+	trip
 	journal *activity.Journal
 }
 
 func (p redactingPerson) Visit(ctx context.Context, visit flows.Visit) (url.Values, error) {
-	params, err := p.Trip.Visit(ctx, visit)
+	params, err := p.trip.Visit(ctx, visit)
 	p.journal.Add(params.Get("code"))
 	return params, err
 }

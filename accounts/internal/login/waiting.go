@@ -29,7 +29,7 @@ type Logins struct {
 
 type login struct {
 	of     *account.State // as the account was when it began
-	trip   *loopback.Trip
+	trip   trip
 	cancel context.CancelCauseFunc
 	done   chan struct{}
 	err    error // once done is closed
