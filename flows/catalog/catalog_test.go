@@ -13,7 +13,7 @@ import (
 // These names are the public interface: people have them in settings files and scripts.
 // A star marks a secret, and choices follow the equals sign with the default first.
 func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
-	const everyAccount, browser = "label group production api_url check_url expired_status api_headers api_query proxy proxy_password* ca_file client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
+	const everyAccount, browser = "label group production api_url check_url expired_status api_headers api_query proxy proxy_password* ca_file trusted_certificate client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
 	const reply, placement = "token_path refresh_token_path expires_in_path lifetime api_url_path ", "token_header token_query "
 	want := map[string]string{
 		"sensaru": browser + "environment=production,staging,development client_id client_secret* sp sd bp " +
@@ -26,7 +26,8 @@ func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
 			"revoke_url introspect_url client_id client_secret* client_auth=auto,basic,basic_raw,post,none,private_key_jwt private_key* " +
 			"scope username password* authorize_params token_params " + reply + placement +
 			"jwt_claims refresh_token* token_headers token_format=form,json scope_separator=space,comma refresh_scope pkce=S256,off " +
-			"nonce=required,optional discovery_url assertion_audience=token_url,issuer private_key_password* key_id dpop par par_url",
+			"nonce=required,optional discovery_url assertion_audience=token_url,issuer,endpoint private_key_password* key_id dpop par par_url " +
+			"assertion_claims assertion_algorithm=auto,RS256,RS384,RS512,PS256,PS384,PS512,ES256,ES384,ES512,EdDSA",
 		"session": reply + placement + "login_url login_method=POST,PUT,PATCH,GET login_headers login_format=json,form login_body " +
 			"username password* client_id client_secret* refresh_url refresh_body",
 		"apikey": placement + "token* expires",
@@ -94,7 +95,7 @@ func vetForm(t *testing.T, form flows.Provider) {
 
 func TestALoginIsBoundToItsServersClientAndUser(t *testing.T) {
 	binding := strings.Fields("base_url environment issuer token_url access_token_url auth_servers core_servers client_id username space_id sp sd bp " +
-		"login_url refresh_url discovery_url par_url api_url_path jwt_claims refresh_token dpop")
+		"login_url refresh_url discovery_url par_url api_url_path jwt_claims assertion_claims refresh_token dpop")
 	for _, p := range All() {
 		for _, f := range p.Fields {
 			if slices.Contains(binding, f.Key) && !f.Binds {

@@ -6,8 +6,6 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/go-jose/go-jose/v4"
-
 	"github.com/tokentray/tokentray/flows"
 )
 
@@ -19,6 +17,7 @@ type Client struct {
 
 	key      signingKey // for PrivateKeyJWT
 	audience string     // of its assertions; the endpoint's URL if empty
+	claims   url.Values // the user's own, for its assertions
 }
 
 // An Auth is a way for a client to prove itself.
@@ -52,7 +51,9 @@ func (c Client) prove(endpoint string, form url.Values, now time.Time) ([]flows.
 		form.Set("client_secret", c.Secret)
 	case c.Auth == PrivateKeyJWT: // RFC 7523, section 2.2
 		const lifetime = 5 * time.Minute
-		assertion, err := c.key.sign(newClaims(c.ID, c.ID, cmp.Or(c.audience, endpoint), now, lifetime), new(jose.SignerOptions))
+		claims := newClaims(c.ID, cmp.Or(c.audience, endpoint), now, lifetime)
+		claims.Override(c.claims)
+		assertion, err := c.key.sign(claims)
 		if err != nil {
 			return nil, err
 		}

@@ -94,3 +94,32 @@ func TestAKeyThatJWTsHaveNoAlgorithmForIsNamed(t *testing.T) {
 	_, err := a.Login(nil)
 	flowtest.WantError(t, err, flows.Invalid, "private_key cannot sign")
 }
+
+func TestAnAssertionFollowsItsSettings(t *testing.T) {
+	key := flowtest.RSAKey()
+	a := openWith(t, flows.Settings{
+		"client_auth": "private_key_jwt", "private_key": flowtest.PEM(t, key), "revoke_url": "https://id.example/revoke",
+		"assertion_audience": "endpoint", "assertion_algorithm": "PS256", "assertion_claims": "scope=restlets,rest_webservices\nsub=\n",
+	}, issuing)
+	flowtest.Must(t, revoke(a, a.MustLogin()))
+	var audiences []any
+	for _, req := range a.Sent("") {
+		token, err := jwt.ParseSigned(flowtest.Form(req).Get("client_assertion"), []jose.SignatureAlgorithm{jose.PS256})
+		flowtest.Must(t, err)
+		var claims map[string]any
+		flowtest.Must(t, token.Claims(key.Public(), &claims))
+		flowtest.Want(t, "type", token.Headers[0].ExtraHeaders[jose.HeaderType], "JWT")
+		flowtest.Want(t, "claims", []any{claims["iss"], claims["sub"], claims["scope"]}, []any{"app", nil, "restlets,rest_webservices"})
+		audiences = append(audiences, claims["aud"])
+	}
+	flowtest.Want(t, "audiences", audiences, []any{byHand["token_url"], "https://id.example/revoke"})
+}
+
+func TestAnAlgorithmThatDoesNotFitTheKeyIsNamed(t *testing.T) {
+	key := flowtest.PEM(t, newECKey(t, elliptic.P256()))
+	for _, algorithm := range []string{"PS256", "ES512", "EdDSA"} {
+		a := openWith(t, flows.Settings{"client_auth": "private_key_jwt", "private_key": key, "assertion_algorithm": algorithm}, issuing)
+		_, err := a.Login(nil)
+		flowtest.WantError(t, err, flows.Invalid, "assertion_algorithm does not fit private_key")
+	}
+}

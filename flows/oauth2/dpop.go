@@ -20,6 +20,7 @@ import (
 	"github.com/go-jose/go-jose/v4"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/internal/jws"
 )
 
 const (
@@ -141,7 +142,7 @@ func (b *binding) prove(req flows.Request, token string) (flows.Pair, flows.Expl
 		claims.TokenHash = base64.RawURLEncoding.EncodeToString(digest[:])
 	}
 	payload, _ := json.Marshal(claims) // strings and numbers always encode
-	proof, err := signJWT(jose.SigningKey{Algorithm: jose.ES256, Key: b.key}, (&jose.SignerOptions{EmbedJWK: true}).WithType("dpop+jwt"), payload)
+	proof, err := jws.Compact(jose.SigningKey{Algorithm: jose.ES256, Key: b.key}, (&jose.SignerOptions{EmbedJWK: true}).WithType("dpop+jwt"), payload)
 	if err != nil {
 		return flows.Pair{}, flows.Explanation{}, err
 	}

@@ -23,6 +23,7 @@ type flow struct {
 
 	authorizeParams, tokenParams url.Values
 	tokenHeaders                 []flows.Pair
+	grantClaims                  url.Values // the user's own, for the JWT grant
 
 	reader    bearer.Reader
 	placement bearer.Placement
@@ -50,7 +51,7 @@ func (f *flow) Traits() flows.Traits {
 // endpoint is one of the server's endpoints, called as our client.
 func (f *flow) endpoint(s server, address string, extra url.Values) Endpoint {
 	client := f.client
-	client.audience = f.audience(s)
+	client.audience = f.audience(s, address)
 	switch {
 	case client.Auth != autoAuth:
 	case f.hasSecretInHeaders():
@@ -61,12 +62,16 @@ func (f *flow) endpoint(s server, address string, extra url.Values) Endpoint {
 	return Endpoint{Env: f.env, URL: address, Client: client, Extra: extra, headers: f.tokenHeaders}
 }
 
-// audience is whom our signed JWTs are addressed to.
-func (f *flow) audience(s server) string {
-	if f.settings["assertion_audience"] == "issuer" {
+// audience is whom a signed JWT is addressed to when it is sent to the endpoint at address.
+func (f *flow) audience(s server, address string) string {
+	switch f.settings["assertion_audience"] {
+	case "issuer":
 		return s.issuer
+	case "endpoint":
+		return address
+	default:
+		return s.token
 	}
-	return s.token
 }
 
 // tokenEndpoint binds what it is issued to the key of held, or to a new one if held has none.

@@ -1,24 +1,24 @@
 package oauth2
 
 import (
-	"crypto/ecdsa"
-	"crypto/ed25519"
-	"crypto/sha1"
-	"crypto/sha256"
-	"encoding/base64"
-	"encoding/json"
+	"cmp"
 	"sync"
 
 	"github.com/go-jose/go-jose/v4"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/internal/jws"
 	"github.com/tokentray/tokentray/flows/internal/keyfile"
 )
 
+// usualAlgorithm is the value of assertion_algorithm that leaves the choice to the key.
+const usualAlgorithm = "auto"
+
 // A signingKey is the setting private_key. The zero value is no key.
 type signingKey struct {
-	load    func() (jose.JSONWebKey, error)
-	account serviceAccount
+	load      func() (jose.JSONWebKey, error)
+	account   serviceAccount
+	algorithm string // empty for the key's own
 }
 
 // A serviceAccount is what Google's key file says beside the key.
@@ -30,6 +30,9 @@ func readKey(s flows.Settings) (signingKey, error) {
 	text, id, password := s["private_key"], s["key_id"], s["private_key_password"]
 	if text == "" {
 		return key, nil
+	}
+	if s["assertion_algorithm"] != usualAlgorithm {
+		key.algorithm = s["assertion_algorithm"]
 	}
 	if file, _ := flows.ParseObject([]byte(text)); file.String("type") == "service_account" {
 		address, problem := flows.Field{Key: "private_key", Type: flows.URL}.Clean(file.String("token_uri"))
@@ -55,8 +58,8 @@ func readKey(s flows.Settings) (signingKey, error) {
 	return key, err
 }
 
-// sign returns claims as a JWT. Entra and ADFS find the key by its certificate's thumbprint.
-func (k signingKey) sign(claims claimSet, options *jose.SignerOptions) (string, error) {
+// sign returns claims as a JWT.
+func (k signingKey) sign(claims jws.Claims) (string, error) {
 	if k.load == nil {
 		return "", flows.MissingSetting("private_key")
 	}
@@ -64,43 +67,15 @@ func (k signingKey) sign(claims claimSet, options *jose.SignerOptions) (string, 
 	if err != nil {
 		return "", err
 	}
-	if len(jwk.Certificates) > 0 {
-		old, current := sha1.Sum(jwk.Certificates[0].Raw), sha256.Sum256(jwk.Certificates[0].Raw)
-		options.WithHeader("x5t", base64.RawURLEncoding.EncodeToString(old[:])).WithHeader("x5t#S256", base64.RawURLEncoding.EncodeToString(current[:]))
-	}
-	payload, err := json.Marshal(claims)
-	if err != nil {
-		return "", err
-	}
-	token, err := signJWT(jose.SigningKey{Algorithm: algorithm(jwk), Key: jwk}, options, payload)
-	if err != nil {
-		return "", flows.BadSetting("private_key", "cannot sign", "use an RSA, EC or Ed25519 key").Wrapping(err)
-	}
-	return token, nil
-}
-
-func signJWT(key jose.SigningKey, options *jose.SignerOptions, payload []byte) (string, error) {
-	signer, err := jose.NewSigner(key, options)
-	if err != nil {
-		return "", err
-	}
-	signed, err := signer.Sign(payload)
-	if err != nil {
-		return "", err
-	}
-	return signed.CompactSerialize()
-}
-
-func algorithm(jwk jose.JSONWebKey) jose.SignatureAlgorithm {
-	if jwk.Algorithm != "" {
-		return jose.SignatureAlgorithm(jwk.Algorithm)
-	}
-	switch key := jwk.Key.(type) {
-	case *ecdsa.PrivateKey:
-		return map[int]jose.SignatureAlgorithm{256: jose.ES256, 384: jose.ES384, 521: jose.ES512}[key.Params().BitSize]
-	case ed25519.PrivateKey:
-		return jose.EdDSA
+	jwk.Algorithm = cmp.Or(k.algorithm, jwk.Algorithm)
+	token, err := jws.Sign(jwk, claims)
+	switch {
+	case err == nil:
+		return token, nil
+	case k.algorithm != "":
+		const next = "choose one that does: RS and PS are for an RSA key, and ES for an EC key of that size"
+		return "", flows.BadSetting("assertion_algorithm", "does not fit private_key", next).Wrapping(err)
 	default:
-		return jose.RS256
+		return "", flows.BadSetting("private_key", "cannot sign", "use an RSA, EC or Ed25519 key").Wrapping(err)
 	}
 }

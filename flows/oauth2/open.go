@@ -8,6 +8,7 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/flows/internal/jws"
 	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
@@ -25,16 +26,18 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 		f.prover = &prover{now: env.Now}
 	}
 	clientValues := placeholder.Values{"client_id": s["client_id"], "client_secret": s["client_secret"]}
-	var errs [5]error
+	var errs [7]error
 	f.placement, errs[0] = bearer.NewPlacement(s)
 	f.authorizeParams, errs[1] = extraParams(s, "authorize_params")
 	f.tokenParams, errs[2] = extraParams(s, "token_params")
 	f.tokenHeaders, errs[3] = bearer.FillHeaders(s, "token_headers", clientValues)
 	f.client.key, errs[4] = readKey(s)
+	f.client.claims, errs[5] = jws.ReadClaims(s, "assertion_claims")
+	f.grantClaims, errs[6] = jws.ReadClaims(s, "jwt_claims")
 	if err := cmp.Or(errs[:]...); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(f.vetAddresses(), f.vetCombination(), vetClaims(s)); err != nil {
+	if err := cmp.Or(f.vetAddresses(), f.vetCombination()); err != nil {
 		return nil, err
 	}
 	return f, nil

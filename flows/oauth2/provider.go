@@ -5,6 +5,7 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/flows/internal/jws"
 )
 
 // The values of grant.
@@ -107,8 +108,20 @@ func clientFields() []flows.Field {
 		{Key: "key_id", Label: "Key ID", Type: flows.Text, When: withKey, Help: "Sent as kid, for a server that wants one with a PEM key."},
 		{
 			Key: "assertion_audience", Label: "JWT audience", Type: flows.Choice, When: withKey,
-			Choices: []string{"token_url", "issuer"}, Titles: map[string]string{"token_url": "The token URL", "issuer": "The issuer"},
-			Help: "Whom a signed JWT is addressed to. FAPI 2 servers want the issuer.",
+			Choices: []string{"token_url", "issuer", "endpoint"},
+			Titles:  map[string]string{"token_url": "The token URL", "issuer": "The issuer", "endpoint": "The address that it is sent to"},
+			Help:    "Whom a signed JWT is addressed to. FAPI 2 servers want the issuer, and Okta the address that it is sent to.",
+		},
+		{
+			Key: "assertion_algorithm", Label: "JWT algorithm", Type: flows.Choice, When: withKey,
+			Choices: append([]string{usualAlgorithm}, jws.KeyAlgorithms()...),
+			Titles:  map[string]string{usualAlgorithm: "The key's usual one", "EdDSA": "EdDSA"},
+			Help:    "An RSA key usually signs with RS256. NetSuite and FAPI 2 servers want PS256.",
+		},
+		{
+			Key: "assertion_claims", Label: "Claims of the client's JWT", Type: flows.Params, Binds: true,
+			When: flows.When("client_auth", string(PrivateKeyJWT)),
+			Help: "As name=value, such as scope=orders. They replace the usual iss, sub and aud; an empty value removes one.",
 		},
 		{Key: "dpop", Label: "Bind tokens to a key (DPoP)", Type: flows.Switch, Binds: true, Help: "Each login gets a key in the vault, and each request is signed with it."},
 	}...)

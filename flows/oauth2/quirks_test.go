@@ -217,7 +217,7 @@ func TestAnAssertionNamesTheCertificateBesideAnEncryptedKey(t *testing.T) {
 	flowtest.Must(t, err)
 	flowtest.Want(t, "key ID", token.Headers[0].KeyID, "k")
 	flowtest.Want(t, "thumbprints, as OpenSSL computes them", token.Headers[0].ExtraHeaders,
-		map[jose.HeaderKey]any{"x5t": "lYNoVB8wtMQtpfFmEmAhT2DNStE", "x5t#S256": "yW3jMLNbrvJnu4FhBsU5f__G7hLI696vPuuzCFQTWgw"})
+		map[jose.HeaderKey]any{"typ": "JWT", "x5t": "lYNoVB8wtMQtpfFmEmAhT2DNStE", "x5t#S256": "yW3jMLNbrvJnu4FhBsU5f__G7hLI696vPuuzCFQTWgw"})
 
 	_, err = openWith(t, settings.With(flows.Settings{"private_key_password": "wrong"}), nil).Login(nil)
 	flowtest.WantError(t, err, flows.Invalid, "private_key_password does not open")
