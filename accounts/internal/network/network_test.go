@@ -3,6 +3,7 @@ package network
 import (
 	"crypto/tls"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -122,6 +123,13 @@ func TestASilentHTTP2ConnectionIsReplaced(t *testing.T) {
 
 // requireHTTP1 resets every stream, as IIS does for a path that takes a client certificate.
 func requireHTTP1(conn net.Conn) {
+	onEachStream(conn, func(framer *http2.Framer, stream uint32) error {
+		return framer.WriteRSTStream(stream, http2.ErrCodeHTTP11Required)
+	})
+}
+
+// onEachStream is an HTTP/2 server that calls answer after the headers of each request.
+func onEachStream(conn net.Conn, answer func(framer *http2.Framer, stream uint32) error) {
 	_, err := io.CopyN(io.Discard, conn, int64(len(http2.ClientPreface)))
 	framer := http2.NewFramer(conn, conn)
 	if err == nil {
@@ -130,7 +138,62 @@ func requireHTTP1(conn net.Conn) {
 	for err == nil {
 		var frame http2.Frame
 		if frame, err = framer.ReadFrame(); err == nil && frame.Header().Type == http2.FrameHeaders {
-			err = framer.WriteRSTStream(frame.Header().StreamID, http2.ErrCodeHTTP11Required)
+			err = answer(framer, frame.Header().StreamID)
 		}
 	}
+}
+
+func TestAWebSocketIsOpenedOverHTTP1AtAServerThatPrefersHTTP2(t *testing.T) {
+	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		fmt.Fprintf(w, "%s [%s]", r.Proto, r.Header.Get("Upgrade"))
+	}))
+	server.TLS = &tls.Config{NextProtos: []string{"h2", "http/1.1"}}
+	transport, err := Settings{Files: Files{CA: startTLS(t, server)}}.NewTransport()
+	flowtest.Must(t, err)
+	defer transport.CloseIdleConnections()
+
+	flowtest.Want(t, "a request before", get(t, transport, server.URL), "HTTP/2.0 []")
+	upgrade := []flows.Pair{{Name: "Connection", Value: "Upgrade"}, {Name: "Upgrade", Value: "websocket"}}
+	reply, err := send(t, transport, flows.Get(server.URL).With(upgrade...))
+	flowtest.Must(t, err)
+	flowtest.Want(t, "the upgrade", reply.Text(), "HTTP/1.1 [websocket]")
+	flowtest.Want(t, "a request after", get(t, transport, server.URL), "HTTP/2.0 []")
+}
+
+func TestAPOSTIsNotSentAgainBecauseAnotherRequestOnItsConnectionNeedsHTTP1(t *testing.T) {
+	var posts atomic.Int32
+	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodPost {
+			posts.Add(1)
+		}
+		fmt.Fprint(w, r.Proto)
+	}))
+	working := make(chan struct{})
+	server.TLS = &tls.Config{NextProtos: []string{"h2", "http/1.1"}}
+	server.Config.TLSNextProto = map[string]func(*http.Server, *tls.Conn, http.Handler){
+		"h2": func(_ *http.Server, conn *tls.Conn, _ http.Handler) {
+			var processed uint32
+			onEachStream(conn, func(framer *http2.Framer, stream uint32) error {
+				if posts.CompareAndSwap(0, 1) {
+					processed = stream
+					close(working)
+					return nil
+				}
+				return errors.Join(framer.WriteGoAway(processed, http2.ErrCodeHTTP11Required, nil), conn.CloseWrite())
+			})
+		},
+	}
+	transport, err := Settings{Files: Files{CA: startTLS(t, server)}}.NewTransport()
+	flowtest.Must(t, err)
+	defer transport.CloseIdleConnections()
+
+	failure := make(chan error, 1)
+	go func() {
+		_, err := send(t, transport, flows.Request{Method: http.MethodPost, URL: server.URL})
+		failure <- err
+	}()
+	<-working
+	flowtest.Want(t, "the other request", get(t, transport, server.URL), "HTTP/1.1")
+	flowtest.Want(t, "the POST is in doubt", strings.Contains(fmt.Sprint(<-failure), "may have arrived"), true)
+	flowtest.Want(t, "POSTs", posts.Load(), 1)
 }

@@ -20,6 +20,7 @@ type connection struct {
 	// also counts a laptop's sleep.
 	until   atomic.Int64
 	retired atomic.Bool
+	shared  atomic.Bool // it has been given more than one request
 }
 
 // keepFor is told the headers of each reply. A server that sends Keep-Alive: timeout=5 closes the
@@ -75,6 +76,7 @@ func (p *pool) reserve(to destination) *connection {
 			continue
 		}
 		if !c.isSpent() { // asked after reserving, so that closeIdle cannot close it under the request
+			c.shared.Store(true)
 			return c
 		}
 		c.Release()

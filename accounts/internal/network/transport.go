@@ -54,7 +54,9 @@ func (t *Transport) RoundTrip(req *http.Request) (*http.Response, error) {
 		closeBody(req)
 		return nil, flows.Unreachable(host, err, true)
 	}
-	reply, unsent, err := t.deliver(req, destinationOf(req.URL, route.proxy))
+	to := destinationOf(req.URL, route.proxy)
+	to.upgrades = req.Header.Get("Upgrade") != ""
+	reply, unsent, err := t.deliver(req, to)
 	if err != nil {
 		return nil, flows.Unreachable(host, t.settings.lateAlert(host, route.explain(host, err)), unsent)
 	}
@@ -139,16 +141,20 @@ func (t *Transport) try(req *http.Request, to destination, mayReuse bool) (*http
 		return reply, 0, nil
 	}
 
-	closed := conn.Err() != nil && !errors.As(err, new(streamError))
+	wasReset := errors.As(err, new(streamError))
+	closed := conn.Err() != nil && !wasReset
 	if t.pool == nil {
 		conn.Close()
+	}
+	needsHTTP1 := strings.Contains(err.Error(), "HTTP_1_1_REQUIRED") // IIS says this, unread, where it would renegotiate
+	if needsHTTP1 {
+		t.dialer.useHTTP1(to)
+		conn.retire()
 	}
 	switch {
 	case req.Context().Err() != nil: // HTTP/2 may write the headers even now
 		return nil, inDoubt, context.Cause(req.Context())
-	case strings.Contains(err.Error(), "HTTP_1_1_REQUIRED"): // IIS says this, unread, where it would renegotiate
-		t.dialer.useHTTP1(to)
-		conn.retire()
+	case needsHTTP1 && (wasReset || !conn.shared.Load()): // in a GOAWAY, it may be about another request
 		return nil, notProcessed, err
 	case !seen.wroteHeaders.Load(), isRefusedStream(err):
 		return nil, notProcessed, err
