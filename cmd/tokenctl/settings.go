@@ -12,6 +12,7 @@ import (
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/pasted"
+	"github.com/tokentray/tokentray/internal/base/pemkey"
 	"github.com/tokentray/tokentray/internal/base/textfile"
 )
 
@@ -80,6 +81,7 @@ func fromEnvironment(variable string) (string, error) {
 // fromFile refuses a blank file, which is what a failed command leaves, since an empty value erases a setting.
 func (c *cli) fromFile(path string) (string, error) {
 	data, err := c.readInput(path, 4*flows.MaxSetting) // room for UTF-16 and CRLF
+	data = string(pemkey.AsText([]byte(data)))
 	text := strings.TrimRight(textfile.Decode([]byte(data)), "\n")
 	if err == nil && flows.Trim(text) == "" {
 		err = flows.Invalid.New(inputName(path)+" is empty, so nothing was changed", "put the value in it; to remove a setting, give KEY= instead")

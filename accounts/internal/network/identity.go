@@ -40,14 +40,14 @@ func (f Files) readIdentity() (identity, error) {
 	case isJavaKeystore(cert):
 		return identity{}, flows.BadSetting("client_cert_file", "is a Java keystore (JKS or JCEKS), which is not supported",
 			"convert it with keytool -importkeystore -srckeystore OLD -destkeystore NEW.p12 -deststoretype pkcs12")
-	case isPKCS12(cert), f.Cert == "", f.Key == "":
+	case pemkey.IsPKCS12(cert), f.Cert == "", f.Key == "":
 		return identity{cert, cert}, nil
 	}
 	key, err := textfile.ReadStored(f.Key, maxFile)
 	if err != nil {
 		return identity{}, unreadable("client_key_file", err)
 	}
-	if isPKCS12(key) {
+	if pemkey.IsPKCS12(key) {
 		return identity{}, flows.BadSetting("client_key_file", "is a PKCS#12 file", "give it as client_cert_file instead")
 	}
 	return identity{cert, key}, nil
@@ -57,22 +57,10 @@ func isJavaKeystore(data []byte) bool {
 	return bytes.HasPrefix(data, []byte{0xFE, 0xED, 0xFE, 0xED}) || bytes.HasPrefix(data, []byte{0xCE, 0xCE, 0xCE, 0xCE})
 }
 
-// isPKCS12 looks for a SEQUENCE that starts with the version, 3 (RFC 7292, section 4).
-func isPKCS12(data []byte) bool {
-	if len(data) < 2 || data[0] != 0x30 {
-		return false
-	}
-	header := 2
-	if data[1] > 0x80 { // the number of bytes that the length takes
-		header += int(data[1] - 0x80)
-	}
-	return bytes.HasPrefix(data[min(header, len(data)):], []byte{0x02, 0x01, 0x03})
-}
-
 // open is slow by design where there is a password, but only the first time.
 func (id identity) open(password string) (tls.Certificate, error) {
 	return openedIdentities.get(func() (tls.Certificate, *flows.Error) {
-		if isPKCS12(id.cert) {
+		if pemkey.IsPKCS12(id.cert) {
 			return openPKCS12(id.cert, password)
 		}
 		return openPEM(pasted.PEM(textfile.Decode(id.cert)), pasted.PEM(textfile.Decode(id.key)), password)

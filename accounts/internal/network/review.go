@@ -5,6 +5,7 @@ import (
 	"os"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/pemkey"
 )
 
 // A Review is what can be told about the settings without a request.
@@ -29,7 +30,7 @@ func (s Settings) Review() Review {
 		}
 		if s.hasIdentity() {
 			id, err := s.readIdentity()
-			r.PKCS12 = isPKCS12(id.cert)
+			r.PKCS12 = pemkey.IsPKCS12(id.cert)
 			if err == nil && !r.PKCS12 {
 				_, err = id.open("")
 			}

@@ -1,12 +1,14 @@
 package keyfile
 
 import (
+	"encoding/base64"
 	"encoding/pem"
 	"os"
 	"strings"
 	"testing"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/pemkey"
 	"github.com/tokentray/tokentray/internal/core/flowtest"
 )
 
@@ -45,4 +47,31 @@ func TestAKeyThatHasLostAByteIsRefused(t *testing.T) {
 	block.Bytes = block.Bytes[:len(block.Bytes)-1]
 	_, err := Parse(string(pem.EncodeToMemory(block)), password)
 	flowtest.WantError(t, err, flows.Invalid, "private_key cannot be opened", "damaged")
+}
+
+// OpenSSL 3 exported the key three ways: with its defaults, with -legacy, and with an empty password.
+func TestAPKCS12FileGivesItsKeyAndCertificate(t *testing.T) {
+	want, err := Parse(read(t, "certificate")+read(t, "pkcs8"), password)
+	flowtest.Must(t, err)
+	for name, password := range map[string]string{"current": password, "legacy": password, "open": ""} {
+		bare, err := os.ReadFile("testdata/" + name + ".p12.base64")
+		flowtest.Must(t, err)
+		file, err := base64.StdEncoding.DecodeString(string(bare))
+		flowtest.Must(t, err)
+		wrapped := string(pemkey.AsText(file))
+		for _, text := range []string{string(bare), wrapped, strings.ReplaceAll(wrapped, "\n", " ")} {
+			jwk, err := Parse(text, password)
+			flowtest.Must(t, err)
+			flowtest.Want(t, name+" has the key", certifies(want.Certificates[0], jwk), true)
+			flowtest.Want(t, name+" certificates", jwk.Certificates, want.Certificates)
+		}
+		_, err = Parse(wrapped, "wrong")
+		flowtest.WantError(t, err, flows.Invalid, "private_key_password does not open")
+		_, err = Parse(string(pemkey.AsText(file[:len(file)/2])), password)
+		flowtest.WantError(t, err, flows.Invalid, "PKCS#12 file that cannot be used")
+		if password != "" {
+			_, err = Parse(wrapped, "")
+			flowtest.WantError(t, err, flows.Invalid, "private_key_password is missing")
+		}
+	}
 }
