@@ -2,6 +2,7 @@ package flows
 
 import (
 	"maps"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -23,8 +24,26 @@ type Credential struct {
 	API   string `json:"api,omitempty"`  // the address that paths are relative to, if the login named one
 	Proof Proof  `json:"proof,omitzero"` // for DPoP
 
+	// Cookies and Values are as secret as the tokens. The values fill in placeholders of later requests, and
+	// their keys are what stands between the braces, such as "reply:user.id".
+	Cookies []Cookie          `json:"cookies,omitempty"`
+	Values  map[string]string `json:"values,omitempty"`
+	// TokenIsCookies says that the login gave only cookies, and that Token has them as a Cookie header does.
+	TokenIsCookies bool `json:"token_is_cookies,omitempty"`
+
 	// Memo is the provider's own notebook. It holds no secrets, and is shown to testers.
 	Memo map[string]string `json:"memo,omitempty"`
+}
+
+// A Cookie is one that a server has set, with the rules for where it may be sent (RFC 6265, section 5.3).
+type Cookie struct {
+	Name       string    `json:"name"`
+	Value      string    `json:"value"` // as it is sent
+	Host       string    `json:"host"`
+	Subdomains bool      `json:"subdomains,omitempty"` // it also goes to the hosts below Host
+	Path       string    `json:"path"`
+	Secure     bool      `json:"secure,omitempty"`
+	Expires    time.Time `json:"expires,omitzero"` // by our clock
 }
 
 // A Proof is what DPoP (RFC 9449) needs beside the tokens.
@@ -78,7 +97,11 @@ func (c Credential) Noting(key, value string) Credential {
 
 // Secrets lists the parts of c that must not be logged.
 func (c Credential) Secrets() []string {
-	return []string{c.Token, c.TokenSecret, c.RefreshToken, c.IDToken, c.Proof.Key}
+	secrets := []string{c.Token, c.TokenSecret, c.RefreshToken, c.IDToken, c.Proof.Key}
+	for _, cookie := range c.Cookies {
+		secrets = append(secrets, cookie.Value)
+	}
+	return slices.AppendSeq(secrets, maps.Values(c.Values))
 }
 
 // MaxToken is the length in bytes of the longest token that is accepted.

@@ -16,7 +16,10 @@ func TestTokensThatCouldBreakAHeaderOrAShellAreRefused(t *testing.T) {
 		longest + "x": flows.Failed, "a\r\nB: c": flows.Failed, "a\tb": flows.Failed, "a\x00": flows.Failed,
 		"a\x1b[2J": flows.Failed, "a\u2028": flows.Failed, "a\xff": flows.Failed,
 	} {
-		for _, c := range []flows.Credential{{Token: token}, {TokenSecret: token}, {RefreshToken: token}, {IDToken: token}} {
+		for _, c := range []flows.Credential{
+			{Token: token}, {TokenSecret: token}, {RefreshToken: token}, {IDToken: token},
+			{Cookies: []flows.Cookie{{Value: token}}}, {Values: map[string]string{"reply:id": token}},
+		} {
 			flowtest.WantError(t, c.Vet(), kind, "nothing was stored")
 		}
 	}

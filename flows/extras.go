@@ -1,6 +1,7 @@
 package flows
 
 import (
+	"maps"
 	"net/url"
 	"slices"
 	"strings"
@@ -70,6 +71,7 @@ func (a APIHeaders) vet() error {
 // Tokens and settings have no control characters, so the values are fit for a header.
 func (a APIHeaders) missingFrom(req Request, c Credential) Signature {
 	values := placeholder.Values{"client_id": a.clientID, "client_secret": a.clientSecret, "token": c.Token}
+	maps.Copy(values, c.Values)
 	var missing Signature
 	for _, h := range a.headers {
 		if !hasHeader(req.Header, h.name) {
@@ -81,7 +83,7 @@ func (a APIHeaders) missingFrom(req Request, c Credential) Signature {
 	}
 	own := Request{URL: req.URL}.Params()
 	for _, p := range a.query {
-		if !hasParam(own, p.name) || p.value.Uses("client_secret", "token") {
+		if !hasParam(own, p.name) || p.value.Uses("client_secret", "token") || p.value.Received() != nil {
 			missing.Query = append(missing.Query, Pair{p.name, p.value.Text(values)})
 		}
 	}

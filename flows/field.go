@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 // A Field declares one setting.
@@ -152,6 +154,12 @@ func (f Field) Title(choice string) string { return cmp.Or(f.Titles[choice], cho
 func (f Field) WithoutMarks(text string) string {
 	for _, mark := range f.Marks {
 		text = strings.ReplaceAll(text, mark, "x")
+	}
+	for _, name := range placeholder.Parse(text).Names() { // a mark such as {reply:PATH} stands for any argument
+		kind, _, _ := strings.Cut(name, ":")
+		if slices.ContainsFunc(f.Marks, func(mark string) bool { return strings.HasPrefix(mark, "{"+kind+":") }) {
+			text = strings.ReplaceAll(text, "{"+name+"}", "x")
+		}
 	}
 	return text
 }

@@ -75,7 +75,18 @@ func madeUpSettings(provider flows.Provider, settings flows.Settings) flows.Sett
 // madeUpCredential names what it keeps, so that a secret which is added to credentials later is left out.
 // A DPoP key is never sent, and its proof is for the made-up token.
 func madeUpCredential(c flows.Credential) flows.Credential {
-	return flows.Credential{Token: Like(c.Token), TokenSecret: Like(c.TokenSecret), API: c.API, Proof: c.Proof, Memo: c.Memo}
+	madeUp := flows.Credential{
+		Token: Like(c.Token), TokenSecret: Like(c.TokenSecret), Values: map[string]string{},
+		TokenIsCookies: c.TokenIsCookies, API: c.API, Proof: c.Proof, Memo: c.Memo,
+	}
+	for _, cookie := range c.Cookies {
+		cookie.Value = Like(cookie.Value)
+		madeUp.Cookies = append(madeUp.Cookies, cookie)
+	}
+	for name, value := range c.Values {
+		madeUp.Values[name] = Like(value)
+	}
+	return madeUp
 }
 
 var oauth1Signature = lazy.Regexp(`oauth_signature="([^"]*)"`)

@@ -20,7 +20,7 @@ type line struct {
 	closeIdle func()
 	opened    time.Time
 	state     atomic.Pointer[account.State] // the last one that had these settings
-	ours      []string                      // the api_headers that carry the token or the secret, and so replace the caller's
+	ours      []string                      // the api_headers that carry a part of the login or the secret, and so replace the caller's
 }
 
 // lineFor returns the relay's line, after replacing it if it is old or has other settings than s.
@@ -68,7 +68,8 @@ func (r *Relay) newLine(s *account.State) (*line, error) {
 		l.transport, l.closeIdle = transport, transport.CloseIdleConnections
 	}
 	for _, h := range s.Settings.Headers("api_headers") {
-		if placeholder.Parse(h.Value).Uses("token", "client_secret") {
+		value := placeholder.Parse(h.Value)
+		if value.Uses("token", "client_secret") || value.Received() != nil {
 			l.ours = append(l.ours, h.Name)
 		}
 	}

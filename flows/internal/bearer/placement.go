@@ -4,6 +4,7 @@ package bearer
 
 import (
 	"cmp"
+	"maps"
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
@@ -69,8 +70,10 @@ func (p Placement) Sign(c flows.Credential, _ flows.Request) (flows.Signature, e
 			Explanation: flows.Explanation{Algorithm: "Token in the query", Note: "Nothing is signed: the same parameter serves every request until the token expires."},
 		}, nil
 	}
+	values := placeholder.Values{"token": c.Token}
+	maps.Copy(values, c.Values)
 	return flows.Signature{
-		Header:      []flows.Pair{{Name: p.header, Value: p.value.Text(placeholder.Values{"token": c.Token})}},
+		Header:      []flows.Pair{{Name: p.header, Value: p.value.Text(values)}},
 		Explanation: flows.Unsigned("Bearer token"),
 	}, nil
 }

@@ -64,6 +64,18 @@ func (t Template) Uses(names ...string) bool {
 	return slices.ContainsFunc(t.names, func(name string) bool { return slices.Contains(names, name) })
 }
 
+// Received lists the placeholders whose values come from a server, such as reply:user.id. It is nil if there are none.
+func (t Template) Received() []string {
+	var received []string
+	for _, name := range t.names {
+		kind, _, hasArgument := strings.Cut(name, ":")
+		if hasArgument && slices.Contains([]string{"reply", "header", "cookie", "field"}, kind) {
+			received = append(received, name)
+		}
+	}
+	return received
+}
+
 // Text fills in the values as they are. It is for text that is escaped later as a whole.
 func (t Template) Text(values Values) string {
 	return t.fill(values, func(value string) string { return value })
@@ -86,6 +98,14 @@ func (t Template) JSON(values Values) string {
 		return string(quoted[1 : len(quoted)-1])
 	})
 }
+
+// XML fills in an XML text whose placeholders are in its elements' text or its attributes' values.
+func (t Template) XML(values Values) string { return t.fill(values, xmlEscaper.Replace) }
+
+// xmlEscaper also escapes the space that a parser would otherwise change.
+var xmlEscaper = strings.NewReplacer(
+	"&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "&#34;", "'", "&#39;", "\t", "&#9;", "\n", "&#10;", "\r", "&#13;",
+)
 
 func (t Template) fill(values Values, escape func(string) string) string {
 	if len(t.names) == 0 {

@@ -2,6 +2,7 @@ package placeholder
 
 import (
 	"encoding/json"
+	"encoding/xml"
 	"math/rand/v2"
 	"net/url"
 	"slices"
@@ -24,6 +25,13 @@ func TestNames(t *testing.T) {
 	}
 }
 
+func TestReceivedListsWhatAServerGives(t *testing.T) {
+	got := Parse("{token} {reply} {reply:a.b} {other:c} {header:X-Id} {cookie:sid} {field:user[token]}").Received()
+	if want := []string{"reply:a.b", "header:X-Id", "cookie:sid", "field:user[token]"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestFillingMakesOnePassAndKeepsWhatHasNoValue(t *testing.T) {
 	got := Parse("{a} {b} {other} {empty}.").Text(Values{"a": "{b}", "b": "{a}", "empty": ""})
 	if want := "{b} {a} {other} ."; got != want {
@@ -42,7 +50,7 @@ func TestHeaderRefusesALineBreak(t *testing.T) {
 
 func TestNoValueChangesTheShapeOfABody(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	pieces := []string{"{", "}", "{a}", "a", ":", `"`, `\`, "&", "=", "+", "%", " ", "\n", "é"}
+	pieces := []string{"{", "}", "{a}", "a", ":", `"`, `\`, "&", "=", "+", "%", " ", "\n", "é", "<", "]]>", "'", "\r"}
 	for range 500 {
 		var value string
 		for range random.IntN(10) {
@@ -55,6 +63,14 @@ func TestNoValueChangesTheShapeOfABody(t *testing.T) {
 		err := json.Unmarshal([]byte(Parse(`{"v":"{a}"}`).JSON(Values{"a": value})), &object)
 		if err != nil || len(object) != 1 || object["v"] != value {
 			t.Fatalf("%q in JSON is read as %q, %v", value, object, err)
+		}
+		var element struct {
+			Attribute string `xml:"v,attr"`
+			Text      string `xml:",chardata"`
+		}
+		err = xml.Unmarshal([]byte(Parse(`<e v='{a}'>{a}</e>`).XML(Values{"a": value})), &element)
+		if err != nil || element.Attribute != value || element.Text != value {
+			t.Fatalf("%q in XML is read as %q, %v", value, element, err)
 		}
 		form, err := url.ParseQuery(Parse("v={a}").Form(Values{"a": value}))
 		if err != nil || len(form) != 1 || form.Get("v") != value {
