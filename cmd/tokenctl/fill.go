@@ -74,12 +74,41 @@ func (c *cli) runFill(args []string, flags settingFlags) error {
 	if err == nil {
 		err = c.unlock(func(ctx context.Context) error { return form.Submit(ctx, c.m, answers) })
 	}
+	for _, given := range values {
+		if names := namesakes(form, given.Name); names != nil && err == nil {
+			say("%s now have the same %s; if they differ, correct it with tokenctl set.", strings.Join(names, " and "), given.Name)
+		}
+	}
 	for _, name := range form.Accounts {
 		if c.subject = name; err == nil {
 			err = c.saved(name, "saved")
 		}
 	}
 	return err
+}
+
+// namesakes lists the accounts that each have a blank of their own by that name. It is empty unless there are several.
+func namesakes(form exchange.Form, name string) (names []string) {
+	for _, q := range form.Questions {
+		if q.Name == name && !q.Variable {
+			names = append(names, q.Accounts...)
+		}
+	}
+	if len(names) < 2 {
+		return nil
+	}
+	return names
+}
+
+// fillArguments returns the accounts for each fill command that a form takes. Accounts that each lack
+// their own client_secret, say, get a command each, because one command would give them the same value.
+func fillArguments(form exchange.Form) []string {
+	for _, q := range form.Questions {
+		if namesakes(form, q.Name) != nil {
+			return form.Accounts
+		}
+	}
+	return []string{strings.Join(form.Accounts, " ")}
 }
 
 func printBlanks(form exchange.Form) error {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -123,7 +122,9 @@ func sayImported(n int, forms []exchange.Form) {
 	default:
 		say("Imported %s. Fill in the blanks, then run tokenctl login NAME:", count)
 		for _, form := range forms {
-			say("  tokenctl fill %s", strings.Join(form.Accounts, " "))
+			for _, names := range fillArguments(form) {
+				say("  tokenctl fill %s", names)
+			}
 		}
 	}
 }
