@@ -48,7 +48,9 @@ const (
 	GiveFilePassphrase Remedy = "give_file_passphrase"
 	GiveEnvironment    Remedy = "give_environment"
 	AllowReplacing     Remedy = "allow_replacing"
-	TrustCertificate   Remedy = "trust_certificate" // the one in Certificate, once the user has agreed
+	TrustCertificate   Remedy = "trust_certificate"   // the one in Certificate, once the user has agreed
+	UseSeparateWindow  Remedy = "use_separate_window" // for one login
+	UseUsualBrowser    Remedy = "use_usual_browser"   // for one login
 )
 
 // An Error says what happened and what to do next.

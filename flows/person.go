@@ -36,6 +36,7 @@ type Prompt struct {
 	UserCode string // to be entered or confirmed on the page
 	Return   Return
 	Obstacle string // why the browser cannot come back by itself, though redirect_uri is on this computer
+	Separate bool   // the page is open in a separate browser window, where nobody was logged in
 }
 
 // A Return is how a login learns that the person is done.

@@ -1,4 +1,5 @@
-// Package browser opens web pages in the user's browser.
+// Package browser opens login pages: in the user's own browser with [Open], or in a [Window] that
+// knows nothing of the user.
 package browser
 
 import (
@@ -6,13 +7,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 	"unicode"
-
-	system "github.com/pkg/browser"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
@@ -21,32 +20,35 @@ import (
 // patience is how long an opener gets to fail. One that is still running by then is the browser.
 const patience = 2 * time.Second
 
-// silence keeps the browser's chatter out of tokenctl's stdout.
-var silence = sync.OnceFunc(func() { system.Stdout, system.Stderr = nil, nil })
-
 // Open shows an http or https page with command, else with $BROWSER, else in the default browser.
 // No shell is involved: a command is split at spaces outside quotes, and gets the address in place
 // of %s or as its last argument.
 func Open(page, command string) error {
-	if flows.Origin(page) == "" || strings.ContainsAny(page, ` "`) || strings.ContainsFunc(page, plain.IsControl) {
-		return errors.New("the login page is not an http or https address")
+	if err := vetPage(page); err != nil {
+		return err
 	}
 	commands := []string{command}
 	if command == "" {
 		commands = filepath.SplitList(os.Getenv("BROWSER"))
 	}
 	if len(commands) == 0 {
-		silence()
-		return launch(func() error { return system.OpenURL(page) })
+		return launch(func() error { return openByDefault(page) })
 	}
 	var err error
 	for _, command := range commands {
 		args := arguments(command, page)
-		if err = launch(exec.Command(args[0], args[1:]...).Run); err == nil {
+		if err = launch(detached(locate(runtime.GOOS, args[0]), args[1:]...).Run); err == nil {
 			break
 		}
 	}
 	return err
+}
+
+func vetPage(page string) error {
+	if flows.Origin(page) == "" || strings.ContainsAny(page, ` "`) || strings.ContainsFunc(page, plain.IsControl) {
+		return errors.New("the login page is not an http or https address")
+	}
+	return nil
 }
 
 func launch(run func() error) error {
