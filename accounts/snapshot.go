@@ -87,6 +87,9 @@ func (a *Account) setStatus(s *account.State, progress login.Progress, stalled e
 	case stalled != nil:
 		a.Status, a.NeedsAttention = Retrying, true
 		return stalled
+	case s.AwaitsToken() && f != nil: // only a setting can be why
+		a.Status = Invalid
+		return f.Err()
 	case !s.Serves(at) && s.RefusedRefresh() != nil:
 		a.Status, a.RetryAt = LoginNeeded, f.RetryAt
 		return cmp.Or(progress.Failure, s.RefusedRefresh())

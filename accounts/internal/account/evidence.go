@@ -34,7 +34,18 @@ type Acceptance struct {
 	At      time.Time `json:"at"`
 }
 
-func (s *State) wasAccepted() bool { return s.Record.Accepted.LoginID == s.Record.LoginID() }
+// checkedID names what a check is about. Where the flow makes its tokens, that is the key and not one token.
+func (r Record) checkedID() string {
+	if r.Login != nil && r.Login.MadeFrom != "" {
+		return r.Login.MadeFrom
+	}
+	return r.LoginID()
+}
+
+func (s *State) wasAccepted() bool { return s.Record.Accepted.LoginID == s.Record.checkedID() }
+
+// WantsTrial reports whether the account is unchecked, and a refresh would get the provider's word on it.
+func (s *State) WantsTrial() bool { return s.Unchecked() && s.Refreshable() && !s.Traits.Offline }
 
 // Unchecked reports whether the account has a login about which the provider has said nothing yet, good or bad.
 func (s *State) Unchecked() bool {

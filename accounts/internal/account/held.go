@@ -10,11 +10,29 @@ import (
 // warningPeriod is how long before its expiry the user is told to replace a held token.
 const warningPeriod = 7 * 24 * time.Hour
 
-// hold makes the login of a [flows.Holder] follow its settings, unless the user has logged out.
+// hold gives an account that needs no login one that follows its settings, unless the user has logged out.
+// Where the flow makes its token, which can be slow and can fail, that login has none until it is refreshed.
 func (s *State) hold() {
-	if holder, ok := s.Flow.(flows.Holder); ok && !s.Record.LoggedOut {
-		s.Record.Login = &Login{ID: digest(s.Record.Secrets), Credential: holder.Held(), Provider: s.File.Provider.Name, Held: true}
+	if !s.needsNoLogin() || s.Record.LoggedOut {
+		return
 	}
+	login := &Login{ID: s.keyID(), Provider: s.File.Provider.Name, IssuedFor: s.purpose(), Held: true}
+	if holder, ok := s.Flow.(flows.Holder); ok {
+		login.Credential = holder.Held()
+	} else if s.Record.Login != nil && s.Record.Login.MadeFrom == login.ID {
+		return
+	}
+	s.Record.Login = login
+}
+
+// keyID changes with the secrets, and with the settings that a login is tied to.
+func (s *State) keyID() string { return digest(s.Record.Secrets.With(s.purpose())) }
+
+func (s *State) needsNoLogin() bool { return s.holds() || s.Traits.MakesToken }
+
+// AwaitsToken reports whether the flow makes its token, and has made none from the present settings.
+func (s *State) AwaitsToken() bool {
+	return s.Traits.MakesToken && s.Record.Login != nil && s.Record.Login.Credential.Token == ""
 }
 
 func (s *State) holds() bool {

@@ -28,6 +28,9 @@ func (s *State) Credential(at clock.Moment) flows.Credential {
 
 // Lasts reports whether the credential is good for d more.
 func (s *State) Lasts(at clock.Moment, d time.Duration) bool {
+	if s.AwaitsToken() {
+		return false
+	}
 	c := s.Credential(at)
 	// One from the future was issued before the clock was set back; its age is anybody's guess.
 	if c.IssuedAt.After(at.Now.Add(clock.Jitter)) && c.Lifetime() != 0 && s.Refreshable() {
@@ -58,6 +61,9 @@ func (s *State) SendsPassword() bool { return s.Settings["password"] != "" }
 
 // RepeatsLogin reports whether a login may be made without the user.
 func (s *State) RepeatsLogin() bool {
+	if s.Traits.MakesToken {
+		return true
+	}
 	return s.Traits.Unattended && s.Traits.StartsFrom == "" && !s.Traits.Offline && !s.holds() && (!s.Record.LoginRefused || !s.SendsPassword())
 }
 
@@ -122,7 +128,7 @@ func (s *State) Checked(c flows.Credential, verdict error, o Outcome, settings f
 	}
 	switch o {
 	case Accepted:
-		r.Accepted = Acceptance{LoginID: r.LoginID(), At: now}
+		r.Accepted = Acceptance{LoginID: r.checkedID(), At: now}
 		stored := r.Login.Credential
 		stored.Identity, stored.Memo = r.ShownIdentity(c), c.Memo
 		return r.Amended(stored)

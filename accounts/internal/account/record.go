@@ -49,11 +49,13 @@ type Login struct {
 	Credential flows.Credential `json:"credential"`
 	Provider   string           `json:"provider"`
 	IssuedFor  flows.Settings   `json:"issued_for"`     // the values of the fields that bind
-	Held       bool             `json:"held,omitempty"` // it is a copy of the settings; see [flows.Holder]
+	Held       bool             `json:"held,omitempty"` // it comes from the settings alone; see [State.hold]
+	// MadeFrom is the same for all tokens that a flow makes from the same key and settings.
+	MadeFrom string `json:"made_from,omitempty"`
 }
 
-// WithLogin returns r with a new credential, issued for the settings of s, and without the old one's failures.
-func (r Record) WithLogin(s *State, c flows.Credential) Record {
+// purpose has the values of the settings that a login is tied to.
+func (s *State) purpose() flows.Settings {
 	issuedFor := flows.Settings{}
 	for _, f := range s.File.Provider.Fields {
 		if f.Binds {
@@ -61,9 +63,19 @@ func (r Record) WithLogin(s *State, c flows.Credential) Record {
 		}
 	}
 	maps.Copy(issuedFor, s.Traits.TiedTo)
+	return issuedFor
+}
+
+// WithLogin returns r with a new credential, issued for the settings of s, and without the old one's failures.
+func (r Record) WithLogin(s *State, c flows.Credential) Record {
 	c.Identity = r.ShownIdentity(c)
-	r.Login = &Login{ID: rand.Text(), Credential: c, Provider: s.File.Provider.Name, IssuedFor: issuedFor, Held: s.holds()}
-	r.LastFailure, r.FailedCheck, r.LoggedOut = nil, nil, false
+	r.Login = &Login{ID: rand.Text(), Credential: c, Provider: s.File.Provider.Name, IssuedFor: s.purpose(), Held: s.needsNoLogin()}
+	if s.Traits.MakesToken { // no server has had a say, so a check that has failed still stands
+		r.Login.MadeFrom = s.keyID()
+	} else {
+		r.FailedCheck = nil
+	}
+	r.LastFailure, r.LoggedOut = nil, false
 	r.Untried = ""
 	return r.Succeeded(s, c)
 }

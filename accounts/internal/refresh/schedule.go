@@ -195,7 +195,7 @@ func dueIn(s *account.State, at clock.Moment) (wait time.Duration, refreshes boo
 		return 0, false
 	case t.BacksOff(at.Now):
 		return t.NextTry(c.Expiry).Sub(at.Now), true
-	case t != nil, s.Record.Unanswered, s.Unchecked(), !s.Lasts(at, 0) && c.IssuedAt.After(at.Now):
+	case t != nil, s.Record.Unanswered, s.WantsTrial(), s.AwaitsToken(), !s.Lasts(at, 0) && c.IssuedAt.After(at.Now):
 		return 0, true
 	case c.Lifetime() == 0:
 		return 0, false

@@ -15,9 +15,15 @@ func (r *Refresher) Verify(ctx context.Context, name string) (replaced bool, err
 	if err != nil {
 		return false, err
 	}
-	if s.Unchecked() && s.Refreshable() {
+	if s.WantsTrial() {
 		_, err = r.refresh(ctx, s, due)
 		return false, err
+	}
+	if s.Traits.MakesToken {
+		s, err = r.Lasting(ctx, name, 0)
+		if err != nil {
+			return false, err
+		}
 	}
 	if !s.WantsCheck(r.Clock.Read()) {
 		return false, nil
