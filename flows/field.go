@@ -187,7 +187,7 @@ func BrowserFields(when Condition) []Field {
 		},
 		{
 			Key: "browser", Label: "Browser command", Type: Command, Advanced: true, Group: LoginGroup, When: when,
-			Help: "Opens the login in another browser, profile or private window, such as: firefox --private-window",
+			Help: "Enter separate for a window where nobody is logged in and any redirect URI works. Or a command, such as: firefox -P work",
 		},
 	}
 }

@@ -26,7 +26,7 @@ func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
 			"revoke_url introspect_url client_id client_secret* client_auth=auto,basic,basic_raw,post,none,private_key_jwt private_key* " +
 			"scope username password* authorize_params token_params " + reply + placement +
 			"jwt_claims refresh_token* token_headers token_format=form,json scope_separator=space,comma refresh_scope pkce=S256,off " +
-			"nonce=required,optional discovery_url assertion_audience=token_url,issuer,endpoint private_key_password* key_id dpop par par_url " +
+			"nonce=required,optional discovery_url assertion_audience=token_url,issuer,endpoint private_key_password* key_id dpop expected_user par par_url " +
 			"assertion_claims assertion_algorithm=auto,RS256,RS384,RS512,PS256,PS384,PS512,ES256,ES384,ES512,EdDSA",
 		"session": reply + placement + "login_url login_method=POST,PUT,PATCH,GET login_headers login_format=json,form login_body " +
 			"username password* client_id client_secret* refresh_url refresh_body",

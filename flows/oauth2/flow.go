@@ -131,6 +131,9 @@ func (f *flow) Login(ctx context.Context, person flows.Person) (flows.Credential
 			return flows.Credential{}, err
 		}
 	}
+	if err := f.vetUser(ctx, s, c); err != nil {
+		return flows.Credential{}, err
+	}
 	return f.described(c, s), nil
 }
 
@@ -166,12 +169,13 @@ func (f *flow) grant(ctx context.Context, person flows.Person, s server, nonce s
 	case jwtGrant:
 		return f.jwtLogin(ctx, s, token)
 	case deviceGrant:
-		return deviceLogin(ctx, person, f.endpoint(s, s.device, f.scoped(f.authorizeParams)), token, pkce && s.hasPKCE)
+		return deviceLogin(ctx, person, f.endpoint(s, s.device, f.beginParams()), token, pkce && s.hasPKCE)
 	}
 	g := CodeGrant{
 		Token: token, AuthorizeURL: s.authorize, RedirectURI: f.settings["redirect_uri"],
-		Params: f.scoped(f.authorizeParams), PKCE: pkce, Vet: s.vetIssuer,
+		Params: f.beginParams(), PKCE: pkce, Vet: s.vetIssuer,
 	}
+	f.askWhoLogsIn(g.Params, person)
 	if nonce != "" {
 		g.Params.Set("nonce", nonce)
 	}

@@ -130,6 +130,10 @@ func clientFields() []flows.Field {
 func loginFields() []flows.Field {
 	return flows.Folded(flows.LoginGroup, []flows.Field{
 		{
+			Key: "expected_user", Label: "Expected user", Type: flows.Text, Binds: true, When: inBrowser,
+			Help: "An email address, user name or subject. It is suggested to the login page, and a login as anybody else is not stored.",
+		},
+		{
 			Key: "authorize_params", Label: "Extra login parameters", Type: flows.Params, When: inBrowser,
 			Help: "Added when the login begins, as name=value, such as prompt=consent.",
 		},
