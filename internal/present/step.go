@@ -43,18 +43,25 @@ func NextStep(a accounts.Account, now time.Time) Step {
 	case Broken:
 		return repair(a)
 	case Blocked:
+		if a.Status == accounts.Retrying && a.RetryAt.IsZero() { // the fault is on this computer, and a login would meet it too
+			return copyStep(a)
+		}
 		if a.Problem.Refused == flows.RefusedClient || a.Problem.Field != "" {
 			return EditSettings
 		}
 		return LogIn
 	default:
-		if a.Traits.InQuery {
-			return CopyURL
-		} else if a.Traits.PerRequest {
-			return CopyHeaders
-		}
-		return CopyToken
+		return copyStep(a)
 	}
+}
+
+func copyStep(a accounts.Account) Step {
+	if a.Traits.InQuery {
+		return CopyURL
+	} else if a.Traits.PerRequest {
+		return CopyHeaders
+	}
+	return CopyToken
 }
 
 func repair(a accounts.Account) Step {
