@@ -134,8 +134,9 @@ func (s *Store) secretsNames() []string {
 }
 
 func (s *Store) pointOutStray(name string) {
-	s.log.Emit(activity.Event{Kind: activity.Notice, Title: strayFile(name) + ". If you renamed the account's file by hand, " +
-		"run: tokenctl rename " + name + " NEW. To delete the secrets, run: tokenctl remove " + name})
+	title := strayFile(name) + ". If you renamed the account's file by hand, run: tokenctl rename " + name + " NEW. " +
+		"To delete the secrets, run: tokenctl remove " + name
+	s.log.Emit(activity.Event{Kind: activity.Notice, Account: name, Title: title})
 }
 
 func strayFile(name string) string {
