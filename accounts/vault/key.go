@@ -5,17 +5,15 @@ import (
 	"encoding/json"
 	"errors"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"runtime/debug"
 	"strings"
-	"time"
 
 	"filippo.io/age"
-	"github.com/gofrs/flock"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/atomicfile"
+	"github.com/tokentray/tokentray/internal/base/lockfile"
 	"github.com/tokentray/tokentray/internal/base/textfile"
 )
 
@@ -226,14 +224,8 @@ func (v *Vault) unwrap(key *keyFile) (string, error) {
 
 // withLock excludes the other processes that would write the key file.
 func (v *Vault) withLock(ctx context.Context, work func() error) error {
-	if err := os.MkdirAll(v.dir, 0o700); err != nil {
-		return cannotCreate(err)
-	}
-	lock := flock.New(filepath.Join(v.dir, "vault.lock"))
-	if err := textfile.RefuseSpecial(lock.Path()); err != nil {
-		return cannotCreate(err)
-	}
-	if _, err := lock.TryLockContext(ctx, 10*time.Millisecond); err != nil {
+	lock, err := lockfile.Take(ctx, filepath.Join(v.dir, "vault.lock"))
+	if err != nil {
 		return cannotCreate(err)
 	}
 	defer lock.Close()

@@ -2,6 +2,7 @@
 package prefs
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"math"
@@ -14,6 +15,8 @@ import (
 	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/atomicfile"
+	"github.com/tokentray/tokentray/internal/base/awake"
+	"github.com/tokentray/tokentray/internal/base/lockfile"
 	"github.com/tokentray/tokentray/internal/base/textfile"
 	"github.com/tokentray/tokentray/internal/core/tomlfile"
 )
@@ -24,6 +27,8 @@ const (
 	maxRecent = 5
 	// longestClipboard is a day, in seconds.
 	longestClipboard = 24 * 60 * 60
+	// lockPatience is for the file's other writers: the tray app, and tokenctl when it renames an account.
+	lockPatience = 5 * time.Second
 )
 
 // The values of [Prefs.Theme].
@@ -134,7 +139,9 @@ func Modified(profile string) time.Time {
 
 // Update applies edit to the file as it is now, and returns the result. A file that cannot be read is left alone.
 func Update(profile string, edit func(*Prefs)) (Prefs, error) {
-	held, err := lock(profile)
+	ctx, cancel := awake.WithTimeout(context.Background(), lockPatience)
+	defer cancel()
+	held, err := lockfile.Take(ctx, filepath.Join(profile, "preferences.lock"))
 	if err != nil {
 		p, _ := Read(profile)
 		return p, cannotStore(err)

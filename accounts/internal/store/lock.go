@@ -3,29 +3,23 @@ package store
 import (
 	"context"
 	"errors"
-	"os"
 	"path/filepath"
 	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/awake"
-	"github.com/tokentray/tokentray/internal/base/textfile"
+	"github.com/tokentray/tokentray/internal/base/lockfile"
 )
 
 const (
 	// LongestHold is how long a refresh, which may ask several servers, may keep an account's lock.
 	LongestHold = 90 * time.Second
 	lockTimeout = LongestHold + 15*time.Second
-	lockPoll    = 10 * time.Millisecond
 )
 
-// Lock takes the account's lock, which excludes other goroutines and other processes. Lock files
-// are never removed, since a process that waits on a removed file and one that makes a new one would
-// both go ahead.
+// Lock takes the account's lock, which excludes other goroutines and other processes.
 func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error) {
 	if ctx.Err() != nil {
 		return nil, flows.Cancelled()
@@ -38,12 +32,12 @@ func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error
 	case <-ctx.Done():
 		return nil, lockError(ctx.Err())
 	}
-	if e.held != nil && isReplaced(e.held) {
+	if e.held != nil && lockfile.IsReplaced(e.held) {
 		_ = e.held.Close()
 		e.held = nil
 	}
 	if e.held == nil {
-		e.held, err = lockFile(ctx, s.lockPath(name))
+		e.held, err = lockfile.Take(ctx, s.lockPath(name))
 		if err != nil {
 			<-e.gate
 			return nil, lockError(err)
@@ -62,38 +56,6 @@ func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error
 func (s *Store) locksDir() string { return filepath.Join(s.Opener.Dir, "locks") }
 
 func (s *Store) lockPath(name string) string { return filepath.Join(s.locksDir(), name+".lock") }
-
-func lockFile(ctx context.Context, path string) (*flock.Flock, error) {
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return nil, err
-	}
-	if err := textfile.RefuseSpecial(path); err != nil {
-		return nil, err
-	}
-	file := flock.New(path)
-	if _, err := file.TryLockContext(ctx, lockPoll); err != nil {
-		return nil, err
-	}
-	return file, nil
-}
-
-// isLocked reports whether any process, this one too, holds the lock file.
-func isLocked(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	file := flock.New(path)
-	defer file.Close()
-	free, err := file.TryRLock()
-	return !free && err == nil
-}
-
-// isReplaced reports whether a lock no longer excludes anybody, as after the profile was replaced by a copy.
-func isReplaced(held *flock.Flock) bool {
-	opened, _ := held.Stat()
-	there, _ := os.Stat(held.Path())
-	return !os.SameFile(opened, there)
-}
 
 // IsLocking reports whether this process holds the account's lock, or waits for another to release it.
 func (s *Store) IsLocking(name string) bool { return len(s.entry(name).gate) > 0 }

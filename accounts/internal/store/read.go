@@ -10,6 +10,7 @@ import (
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/activity"
+	"github.com/tokentray/tokentray/internal/base/lockfile"
 )
 
 // Load unlocks the vault and reads every account.
@@ -138,7 +139,7 @@ func (s *Store) readFiles(e *entry, before *account.State) *account.State {
 	} else {
 		s.gone(e.name)
 		// Under its lock, an account that is being added or renamed has one file for a moment.
-		stray = s.hasSecretsFile(e.name) && !isLocked(s.lockPath(e.name)) && s.isStray(e.name)
+		stray = s.hasSecretsFile(e.name) && !lockfile.IsHeld(s.lockPath(e.name)) && s.isStray(e.name)
 	}
 
 	s.mu.Lock()

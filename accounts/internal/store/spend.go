@@ -8,6 +8,7 @@ import (
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/internal/base/atomicfile"
 	"github.com/tokentray/tokentray/internal/base/awake"
+	"github.com/tokentray/tokentray/internal/base/lockfile"
 )
 
 const (
@@ -25,7 +26,7 @@ const (
 // finds that mark without the lock knows that the reply was never stored, and does not trust the token.
 func (s *Store) Spend(ctx context.Context, state *account.State, ask func(context.Context) account.Record) (*account.State, error) {
 	name := state.Name
-	asking, err := lockFile(ctx, s.askingPath(name))
+	asking, err := lockfile.Take(ctx, s.askingPath(name))
 	if err != nil {
 		return nil, s.stall(name, lockError(err))
 	}
@@ -75,5 +76,5 @@ func (s *Store) askingPath(name string) string {
 
 // isUnanswered reports whether a refresh of the record's login was begun, and ended without storing its result.
 func (s *Store) isUnanswered(name string, r account.Record) bool {
-	return r.Refreshing != "" && r.Refreshing == r.LoginID() && !isLocked(s.askingPath(name))
+	return r.Refreshing != "" && r.Refreshing == r.LoginID() && !lockfile.IsHeld(s.askingPath(name))
 }
