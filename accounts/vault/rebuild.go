@@ -37,10 +37,10 @@ func (v *Vault) rebuild(ctx context.Context, by asker) error {
 	key := v.opened
 	if held := v.identity.Load(); held == nil || !v.opensSecrets(held) {
 		identity, err := v.searchKeyring(ctx, by)
-		v.identity.Store(identity)
 		if err != nil {
-			return err
+			return err // the identity that we hold stays, since it may be the only copy
 		}
+		v.identity.Store(identity)
 		key = keyFile{Version: keyFileVersion, Kind: inKeyring, Recipient: identity.Recipient().String()}
 		v.opened = key
 	}

@@ -104,3 +104,18 @@ func TestAKeyFileThatCannotBeReadForAMomentCostsNoPrompt(t *testing.T) {
 	ok(t, os.Rename(v.keyPath()+".away", v.keyPath()))
 	reads(t, v, "a")
 }
+
+func TestAnOpenVaultKeepsItsKeyWhileNeitherKeyFileNorSecretsCanBeRead(t *testing.T) {
+	v := open(t.TempDir(), &MemoryKeyring{})
+	v.UsePassphrase("correct horse")
+	write(t, v, "a")
+	ok(t, os.Remove(v.keyPath()))
+	ok(t, os.Rename(v.Path("a"), v.Path("a")+".away"))
+	ok(t, os.Mkdir(v.Path("a"), 0o700))
+	if err := v.Unlock(t.Context()); err == nil || offersReset(err) {
+		t.Errorf("got %v", err)
+	}
+	ok(t, os.Remove(v.Path("a")))
+	ok(t, os.Rename(v.Path("a")+".away", v.Path("a")))
+	reads(t, v, "a")
+}
