@@ -3,12 +3,14 @@ package accounts
 import (
 	"errors"
 	"os"
+	"path/filepath"
 	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts/internal/clock"
 	"github.com/tokentray/tokentray/accounts/vault"
+	"github.com/tokentray/tokentray/internal/base/backoff"
 )
 
 func TestTheBackgroundSpendsNothingOnAFullDiskAndSaysSo(t *testing.T) {
@@ -73,6 +75,33 @@ func TestTheBackgroundAsksTheKeyringAgainUnlessTheUserSaidNo(t *testing.T) {
 			}
 			equal(t, "accounts", len(s.Snapshot().Accounts), 1)
 			s.allFresh("once the keyring answers")
+		})
+	}
+}
+
+func TestAFaultThatLastsIsToldOnce(t *testing.T) {
+	t.Parallel()
+	for _, path := range []string{"locks/asking", "secrets/.a.age.tmp/jam"} {
+		simulate(t, func(t *testing.T, s *simulation) {
+			s.enrol("a", "auth.invalid", &client{lifetime: 5 * time.Minute, password: "correct horse"})
+			obstacle := filepath.Join(s.Dir(), path)
+			ok(t, os.MkdirAll(filepath.Dir(obstacle), 0o700))
+			ok(t, os.WriteFile(obstacle, nil, 0o600))
+			var failures atomic.Int32
+			s.Subscribe(func(e Event) {
+				if e.Kind == Failure {
+					failures.Add(1)
+				}
+			})
+			s.run()
+			time.Sleep(270 * time.Second)
+			s.token("a")
+			equal(t, "failures with "+path, failures.Load(), 1)
+			equal(t, "needs attention", s.shown("a").NeedsAttention, true)
+
+			ok(t, os.Remove(obstacle))
+			time.Sleep(backoff.Longest + time.Second)
+			s.allFresh("without " + path)
 		})
 	}
 }

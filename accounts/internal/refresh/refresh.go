@@ -91,7 +91,7 @@ func (r *Refresher) refresh(ctx context.Context, seen *account.State, why reason
 		return err
 	})
 	if !locked && ctx.Err() == nil {
-		r.Store.Stall(seen.Name, err)
+		err = r.Store.Stall(seen.Name, err)
 	}
 	if err != nil {
 		return nil, r.worded(seen.Name, why, err)

@@ -16,11 +16,8 @@ import (
 const mendPatience = time.Second
 
 // Stall notes that an account is not being refreshed, for a reason that cannot be stored with it.
-// [Store.Mend] finds out when that is over.
-func (s *Store) Stall(name string, why error) { _ = s.stall(name, why) }
-
-// stall is [Store.Stall], and returns why.
-func (s *Store) stall(name string, why error) error {
+// [Store.Mend] finds out when that is over. It returns why.
+func (s *Store) Stall(name string, why error) error {
 	if errors.Is(why, context.Canceled) || errors.Is(why, ErrNoAccount) {
 		return why
 	}
@@ -108,14 +105,10 @@ func (s *Store) mend(ctx context.Context, name string) {
 	ctx, cancel := awake.WithTimeout(ctx, mendPatience)
 	defer cancel()
 	_ = s.Change(ctx, name, func(state *account.State) error {
-		update := Update{Name: name, Record: state.Record}
-		if c.older {
-			_, err := s.Keep(update)
-			return err
+		if !c.older {
+			return s.endStall(ctx, state)
 		}
-		if err := s.reserve(name); err != nil {
-			return err
-		}
-		return s.Write(update)
+		_, err := s.Keep(Update{Name: name, Record: state.Record})
+		return err
 	})
 }

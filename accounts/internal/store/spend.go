@@ -28,11 +28,11 @@ func (s *Store) Spend(ctx context.Context, state *account.State, ask func(contex
 	name := state.Name
 	asking, err := lockfile.Take(ctx, s.askingPath(name))
 	if err != nil {
-		return nil, s.stall(name, lockError(err))
+		return nil, s.Stall(name, lockError(err))
 	}
 	defer asking.Close()
 	if err := s.prepareToSpend(state); err != nil {
-		return nil, s.stall(name, err)
+		return nil, s.Stall(name, err)
 	}
 
 	// Once the provider has been asked, its answer is worth more than a quick exit.
@@ -53,14 +53,32 @@ func (s *Store) Spend(ctx context.Context, state *account.State, ask func(contex
 func (s *Store) prepareToSpend(state *account.State) error {
 	marked := state.Record
 	marked.Refreshing = marked.LoginID()
-	if err := s.Write(Update{Name: state.Name, Record: marked}); err != nil {
+	if err := s.writeWithRoom(Update{Name: state.Name, Record: marked}); err != nil {
 		return err
 	}
 	err := s.reserve(state.Name)
 	if err != nil {
-		_ = s.Write(Update{Name: state.Name, Record: state.Record}) // a mark that stays costs only one early refresh
+		_ = s.Write(Update{Name: state.Name, Record: state.Record}) // a mark that stays costs one early refresh
 	}
 	return err
+}
+
+// endStall writes the account, which ends its stall, if nothing that [Store.Spend] needs is missing any more.
+func (s *Store) endStall(ctx context.Context, state *account.State) error {
+	asking, err := lockfile.Take(ctx, s.askingPath(state.Name))
+	if err != nil {
+		return err
+	}
+	_ = asking.Close() // closing releases the lock, whatever it returns
+	return s.writeWithRoom(Update{Name: state.Name, Record: state.Record})
+}
+
+// writeWithRoom writes nothing on a disk that has room for this write, and not for the next.
+func (s *Store) writeWithRoom(u Update) error {
+	if err := s.reserve(u.Name); err != nil {
+		return err
+	}
+	return s.Write(u)
 }
 
 func (s *Store) reserve(name string) error {
