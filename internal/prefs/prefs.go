@@ -110,13 +110,14 @@ func read(path string) (Prefs, string, error) {
 		return Default(), "", err
 	}
 	p.Theme = strings.ToLower(strings.TrimSpace(p.Theme))
-	var problem *flows.Error
+	problem := misspelling(text)
 	if len(p.Folded) == 0 {
 		p.Folded = nil // as it comes from the window
 	}
 	switch {
 	case p.Version > version:
 		return Default(), "", vault.Newer(path)
+	case problem != nil:
 	case !slices.Contains([]string{SystemTheme, LightTheme, DarkTheme}, p.Theme):
 		problem = flows.BadSetting("theme", "is not one of the choices", "use system, light or dark")
 	case p.ClipboardSeconds < 0 || p.ClipboardSeconds > longestClipboard:
