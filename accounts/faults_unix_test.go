@@ -77,7 +77,6 @@ func (o *ordeal) startTray() {
 	ctx, cancel := context.WithCancel(o.ctx)
 	var parts sync.WaitGroup
 	parts.Go(func() { tray.refresher.KeepFresh(ctx) })
-	parts.Go(func() { tray.store.KeepTrying(ctx) })
 	parts.Go(func() { tray.store.Mend(ctx) })
 	o.stopTray = func() {
 		cancel()

@@ -118,7 +118,6 @@ func (m *Manager) Run(ctx context.Context) {
 	m.store.Stay()
 	var parts sync.WaitGroup
 	parts.Go(func() { m.store.Follow(ctx) })
-	parts.Go(func() { m.store.KeepTrying(ctx) })
 	parts.Go(func() { m.store.Mend(ctx) })
 	parts.Go(func() { m.receivers.Keep(ctx) })
 	m.refresher.KeepFresh(ctx)

@@ -92,7 +92,6 @@ func (s *simulation) run() {
 	_ = s.Load(s.ctx) // the snapshot has the error
 	var parts sync.WaitGroup
 	parts.Go(func() { s.refresher.KeepFresh(s.ctx) })
-	parts.Go(func() { s.store.KeepTrying(s.ctx) })
 	parts.Go(func() { s.store.Mend(s.ctx) })
 	s.t.Cleanup(parts.Wait)
 }

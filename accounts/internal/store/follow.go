@@ -12,8 +12,6 @@ import (
 	"time"
 
 	"github.com/fsnotify/fsnotify"
-
-	"github.com/tokentray/tokentray/internal/base/backoff"
 )
 
 const (
@@ -132,34 +130,4 @@ func (s *Store) reload(ctx context.Context) {
 	if ctx.Err() == nil && (before == nil || before.Error() != err.Error()) {
 		_ = s.endLoad(err)
 	}
-}
-
-// KeepTrying goes back to the disk and the keyring when they have failed, until ctx ends.
-func (s *Store) KeepTrying(ctx context.Context) {
-	changed, unsubscribe := s.log.Changes()
-	defer unsubscribe()
-	var retries backoff.Backoff
-	var retry <-chan time.Time
-	for {
-		if retry == nil {
-			retry = retries.After(s.isClosed() || len(s.unsavedEntries()) > 0)
-		}
-		select {
-		case <-changed:
-		case <-retry:
-			retry = nil
-			_ = s.Flush(ctx) // the account shows a warning for as long as this fails
-			if s.isClosed() {
-				s.reload(ctx)
-			}
-		case <-ctx.Done():
-			return
-		}
-	}
-}
-
-// isClosed reports whether the vault or the folder could not be opened at the last try.
-func (s *Store) isClosed() bool {
-	_, err := s.progress()
-	return err != nil
 }

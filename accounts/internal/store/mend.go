@@ -42,7 +42,7 @@ func (s *Store) Stalled(name string) error {
 }
 
 // Mend runs until ctx ends. It replaces a secrets file that is behind what this process knows, and it
-// goes back to the files that could not be read or written. It does nothing while all is well.
+// goes back to the files and the keyring when they have failed. It does nothing while all is well.
 func (s *Store) Mend(ctx context.Context) {
 	changed, unsubscribe := s.log.Changes()
 	defer unsubscribe()
@@ -54,19 +54,33 @@ func (s *Store) Mend(ctx context.Context) {
 			s.mend(ctx, name)
 		}
 		if retry == nil {
-			retry = retries.After(len(s.namesWhere(needsMending)) > 0)
+			retry = retries.After(s.isClosed() || len(s.unsavedEntries()) > 0 || len(s.namesWhere(needsMending)) > 0)
 		}
 		select {
 		case <-changed:
 		case <-retry:
 			retry = nil
-			for _, name := range s.namesWhere(needsMending) {
-				s.mend(ctx, name)
-			}
+			s.tryAgain(ctx)
 		case <-ctx.Done():
 			return
 		}
 	}
+}
+
+func (s *Store) tryAgain(ctx context.Context) {
+	_ = s.Flush(ctx) // the account shows a warning for as long as this fails
+	if s.isClosed() {
+		s.reload(ctx)
+	}
+	for _, name := range s.namesWhere(needsMending) {
+		s.mend(ctx, name)
+	}
+}
+
+// isClosed reports whether the vault or the folder could not be opened at the last try.
+func (s *Store) isClosed() bool {
+	_, err := s.progress()
+	return err != nil
 }
 
 func needsMending(e *entry) bool {

@@ -56,7 +56,7 @@ func New(opener account.Opener, v *vault.Vault, log *activity.Log, gone func(nam
 	return &Store{Vault: v, Opener: opener, log: log, gone: gone, entries: map[string]*entry{}}
 }
 
-// Stay says that the program stays, and will call [Store.KeepTrying].
+// Stay says that the program stays, and will call [Store.Mend].
 func (s *Store) Stay() { s.resident.Store(true) }
 
 // Stays reports whether [Store.Stay] was called.
