@@ -76,7 +76,11 @@ func (o *overview) show(a accounts.Account) {
 		o.second.Set(either(a.Traits.InQuery, "Copy token", "Copy header"), nil)
 	}
 
-	o.problem.showProblem(a, o.app.problemOf(a), next.caption)
+	onThePage := []string{next.caption}
+	if o.check.Visible() {
+		onThePage = append(onThePage, o.check.Text)
+	}
+	o.problem.showProblem(a, o.app.problemOf(a), onThePage...)
 	o.warning.showWarnings(a)
 
 	if pairs := factsOf(a, o.app.now()); !slices.Equal(pairs, o.shownFacts) {

@@ -55,9 +55,9 @@ func (r *Resident) checkCopied(a accounts.Account) {
 		case replaced:
 			r.warn(link.Notice{Title: dead, Text: label + " has a new token now. Copy it again."})
 		case flows.KindOf(err) == flows.LoginNeeded:
-			r.warn(link.Notice{Title: dead, Text: "The provider no longer accepts " + label + ". Open TokenTray to log in again."})
+			r.warn(link.Notice{Title: dead, Text: "The provider no longer accepts " + label + ". Log in again."})
 		case flows.RefusalOf(err) == flows.RefusedRequest:
-			r.warn(link.Notice{Title: "What you copied may not work", Text: label + " failed its check. Open TokenTray to see why."})
+			r.warn(link.Notice{Title: "What you copied may not work", Text: label + " failed its check. Its Overview tab says why."})
 		}
 	})
 }
