@@ -186,7 +186,7 @@ func (f Field) cleanAddress(text string) (string, *Error) {
 	case complaint != "":
 		return "", BadSetting(f.Key, complaint, "write it like https://api.example.com")
 	case f.Type == URL:
-		return u.String(), nil
+		return f.withMarksOf(text, u.String()), nil
 	case u.RawQuery != "" && f.AllowsQuery:
 		return u.String(), nil
 	case u.RawQuery != "":
@@ -195,6 +195,16 @@ func (f Field) cleanAddress(text string) (string, *Error) {
 		return "", BadSetting(f.Key, "has an address with a path", "give scheme, host and port only")
 	}
 	return strings.TrimRight(u.String(), "/"), nil
+}
+
+// withMarksOf undoes the escaping of the field's own placeholders in an address, if they were typed as such.
+func (f Field) withMarksOf(typed, address string) string {
+	for _, mark := range f.Marks {
+		if strings.Contains(typed, mark) {
+			address = strings.ReplaceAll(address, escapeTyped(mark), mark)
+		}
+	}
+	return address
 }
 
 // cleanRedirect keeps the spelling, since providers compare it letter by letter.

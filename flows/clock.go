@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 	"time"
 )
 
@@ -54,8 +55,8 @@ func (r Reply) mayBeAboutTime() bool {
 	const walleeClientError = 442
 	switch r.Status {
 	case http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, walleeClientError:
-		problem := ParseCallback(r.Text()).Get("oauth_problem")
-		return problem == "" || problem == "timestamp_refused"
+		problem := r.oauthProblem()
+		return problem == "" || strings.Contains(problem, "timestamp_refused")
 	}
 	return false
 }

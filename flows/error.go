@@ -49,6 +49,7 @@ const (
 	GiveEnvironment    Remedy = "give_environment"
 	AllowReplacing     Remedy = "allow_replacing"
 	TrustCertificate   Remedy = "trust_certificate"   // the one in Certificate, once the user has agreed
+	UnlockUser         Remedy = "unlock_user"         // on the server; no setting is at fault
 	UseSeparateWindow  Remedy = "use_separate_window" // for one login
 	UseUsualBrowser    Remedy = "use_usual_browser"   // for one login
 )

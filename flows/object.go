@@ -101,7 +101,7 @@ func (o Object) Words(path string) []string {
 func (o Object) Complaint() string {
 	var words []string
 	for _, path := range []string{
-		"error", "error.code", "error.type", "error.message", "error_description",
+		"error", "error.code", "error.type", "error.message", "error.info", "error_description",
 		"errors.0.type", "errors.0.message", "errors.0", "code", "message", "detail",
 	} {
 		if word := o.String(path); word != "" && !slices.Contains(words, word) {

@@ -4,6 +4,7 @@ import (
 	"html"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/tokentray/tokentray/internal/base/lazy"
@@ -23,13 +24,30 @@ func (r Reply) title() string {
 	return strings.Join(strings.Fields(html.UnescapeString(string(match[1]))), " ")
 }
 
+var oauthProblemField = lazy.Regexp(`oauth_(problem|problem_advice|parameters_absent|parameters_rejected)=("[^"]*"|[^\s&,<"']+)`)
+
+// oauthProblem finds the fields of OAuth 1's Problem Reporting extension, which servers also put in a
+// header or in the middle of a web page. It is "" if there are none.
+func (r Reply) oauthProblem() string {
+	const searched = 32 << 10
+	text := r.Header.Get("WWW-Authenticate") + "\n" + html.UnescapeString(string(r.Body[:min(len(r.Body), searched)]))
+	var fields []string
+	for _, match := range oauthProblemField().FindAllStringSubmatch(text, -1) {
+		field := "oauth_" + match[1] + "=" + unescape(strings.Trim(match[2], `"`))
+		if !slices.Contains(fields, field) {
+			fields = append(fields, field)
+		}
+	}
+	return strings.Join(fields, ", ")
+}
+
 // unexpectedPage is the failure for a web page in the place of an answer.
 func (r Reply) unexpectedPage() *Error {
 	next := portalAdvice
 	if r.Status == http.StatusForbidden {
 		next = "the server or a firewall refused the request: check the credentials, and whether you need a VPN"
 	}
-	said := r.title()
+	said := r.Complaint()
 	if !strings.HasPrefix(said, r.StatusLine()) {
 		said = strings.TrimSuffix(r.StatusLine()+": "+said, ": ")
 	}

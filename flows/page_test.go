@@ -26,3 +26,20 @@ func TestAWebPageIsNamedByItsStatusAndTitle(t *testing.T) {
 		t.Error(text)
 	}
 }
+
+func TestARefusalOfAnOAuth1RequestKeepsItsReason(t *testing.T) {
+	for want, reply := range map[string]Reply{
+		"oauth_problem=token_expired": {Status: 401, Body: []byte("<html><title>401</title><p>oauth_problem=token_expired</p></html>")},
+		"oauth_problem=nonce_used: Unauthorized": {
+			Status: 401, Body: []byte("Unauthorized"), Header: http.Header{"Www-Authenticate": {`OAuth oauth_problem="nonce_used"`}},
+		},
+		"mwoauth-invalid-authorization: Invalid signature": {
+			Status: 200, Body: []byte(`{"error":{"code":"mwoauth-invalid-authorization","info":"Invalid signature"}}`),
+			Header: http.Header{"Mediawiki-Api-Error": {"mwoauth-invalid-authorization"}},
+		},
+	} {
+		if err := AsError(reply.Verdict(Signature{})); err == nil || err.Said != want || err.Refused != RefusedRequest {
+			t.Errorf("got %v, want a refusal with %s", err, want)
+		}
+	}
+}

@@ -79,6 +79,10 @@ func (r Reply) Verdict(signature Signature) error {
 
 // verdict is told whether the reply refuses the credential, which some APIs do with a redirect or a 500.
 func (r Reply) verdict(signature Signature, refused bool) error {
+	if strings.HasPrefix(r.Header.Get("MediaWiki-API-Error"), "mwoauth-") { // which comes with the status 200
+		refusal := Failed.New(r.Host+" refused the credential", "check the account's settings, or log in again")
+		return refusal.Saying(r.Complaint()).Refusing(RefusedRequest)
+	}
 	if !refused {
 		if err := r.Interference(); err != nil || r.OK() {
 			return err
@@ -103,10 +107,14 @@ func (r Reply) verdict(signature Signature, refused bool) error {
 // Complaint returns what the server says went wrong, from whichever of the usual shapes it has.
 func (r Reply) Complaint() string {
 	if r.IsPage() {
-		return r.title()
+		return cmp.Or(r.oauthProblem(), r.title())
 	}
 	object, _ := r.Object()
-	return cmp.Or(object.Complaint(), r.Text())
+	said := cmp.Or(object.Complaint(), r.Text())
+	if problem := r.oauthProblem(); problem != "" && !strings.Contains(said, "oauth_problem") {
+		return strings.TrimSuffix(problem+": "+said, ": ")
+	}
+	return said
 }
 
 // Object decodes a body that is a JSON object.

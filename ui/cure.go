@@ -31,6 +31,8 @@ func (c cure) steps() []step {
 		return []step{{string(present.FillInBlanks), theme.DocumentCreateIcon(), (*client).fillIn}}
 	case flows.ResetSecrets:
 		return []step{{string(present.ResetSecrets), theme.DeleteIcon(), (*client).resetSecrets}}
+	case flows.UnlockUser:
+		return []step{{string(present.LogIn), theme.LoginIcon(), (*client).login}}
 	case flows.TrustCertificate:
 		return slices.Concat(c.trusting(), c.mending(), c.repeating())
 	default:

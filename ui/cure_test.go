@@ -153,3 +153,16 @@ func TestTheOtherLoginMethodAsksForWhatItNeeds(t *testing.T) {
 	u.taps("Save and log in")
 	u.awaitStatus("obp", accounts.Ready)
 }
+
+func TestALockedUserIsNotAskedForAnotherPassword(t *testing.T) {
+	u := newUser(t, "obp-direct")
+	u.box.Intercept(func(w http.ResponseWriter, _ *http.Request, _ http.Handler) {
+		http.Error(w, `{"message": "OBP-20013: The account has been locked"}`, http.StatusUnauthorized)
+	})
+	u.start(Options{}).taps("Log in")
+	u.sees("unlock the user")
+	u.doesNotSee("Edit “Password”")
+	u.box.Intercept(nil)
+	u.taps("Log in")
+	u.awaitStatus("obp-direct", accounts.Ready)
+}

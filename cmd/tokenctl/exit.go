@@ -41,6 +41,9 @@ func (c *cli) exit(command *cobra.Command, err error) int {
 	}
 	for _, problem := range problems {
 		c.tell(problem.Error() + wayOut(command.Name(), c.subject, problem))
+		if command.Name() == "login" {
+			c.suggestLogin(problem)
+		}
 		if c.verbose && problem.Detail != "" {
 			say("%s", strings.TrimSpace(problem.Detail))
 		}

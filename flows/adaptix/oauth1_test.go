@@ -207,9 +207,35 @@ func TestA401MeansThatAccessWasWithdrawn(t *testing.T) {
 	flowtest.WantError(t, err, flows.LoginNeeded, "access was withdrawn")
 }
 
+// With a "not found" page of the site's own, Mautic 4 and 5 redirect to it.
 func TestAServerWithoutOAuth1PointsToOAuth2(t *testing.T) {
-	rig := flowtest.Start(t)
-	rig.Answer("/request_token", flowtest.Respond(404, "<html>Not found</html>"))
-	_, err := rig.Open(Provider(), "adaptix", nil).Login(sandbox.Approve)
-	flowtest.WantError(t, err, flows.Failed, "Mautic 4 removed OAuth 1", "oauth2")
+	for name, c := range map[string]struct {
+		reply http.HandlerFunc
+		kind  flows.Kind
+	}{
+		"404":                 {flowtest.Respond(404, "<html>Not found</html>"), flows.Failed},
+		"405":                 {flowtest.Respond(405, ""), flows.Failed},
+		"the site's own page": {flowtest.Respond(302, "", "Location", "/page-not-found"), flows.Failed},
+		"a page with 400":     {flowtest.Respond(400, "<html>Sorry</html>"), flows.Failed},
+		"a page with 200":     {flowtest.Respond(200, "<html>Not found</html>"), flows.Passing},
+		"a page elsewhere":    {flowtest.Respond(302, "", "Location", "https://www.example.com/404"), flows.Passing},
+	} {
+		rig := flowtest.Start(t)
+		rig.Answer("/request_token", c.reply)
+		_, err := rig.Open(Provider(), "adaptix", nil).Login(sandbox.Approve)
+		flowtest.WantError(t, err, c.kind, "Mautic 4 removed OAuth 1", "oauth2")
+		flowtest.Want(t, name, flows.AsError(err).Suggested, "method=oauth2\n")
+	}
+}
+
+func TestAServerThatHasOAuth1IsNotSaidToLackIt(t *testing.T) {
+	for step, reply := range map[string]http.HandlerFunc{
+		"/request_token": flowtest.Respond(401, "oauth_problem=signature_invalid"),
+		"/access_token":  flowtest.Respond(302, "", "Location", "/s/login"),
+	} {
+		rig := flowtest.Start(t)
+		rig.Answer(step, reply)
+		_, err := rig.Open(Provider(), "adaptix", nil).Login(sandbox.Approve)
+		flowtest.WantNoText(t, err.Error(), "Mautic 4")
+	}
 }

@@ -29,7 +29,7 @@ func Provider() flows.Provider {
 				Titles: map[string]string{
 					oauth1Method: "OAuth 1.0a, in the browser", codeMethod: "OAuth 2, in the browser", clientMethod: "OAuth 2, as the application",
 				},
-				Help: "As chosen under API Credentials. Servers based on Mautic 4 or later have no oauth1.",
+				Help: "As chosen under API Credentials. Servers based on Mautic 4 or later have only OAuth 2.",
 			},
 			{Key: "client_id", Label: "Client key", Type: flows.Text, Required: true, Binds: true, Help: "The public key under API Credentials."},
 			{Key: "client_secret", Label: "Client secret", Type: flows.Secret, Required: true, Help: "The secret key under API Credentials."},

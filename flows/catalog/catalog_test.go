@@ -33,7 +33,7 @@ func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
 		"apikey": placement + "token* expires",
 		"oauth1": browser + "request_token_url authorize_url access_token_url client_id client_secret* private_key* realm token* token_secret* " +
 			"signature_method=HMAC-SHA1,HMAC-SHA256,HMAC-SHA512,RSA-SHA1,RSA-SHA256,PLAINTEXT " +
-			"placement=header,query body_hash send_empty_token callback_confirmed=required,optional",
+			"placement=header,query body_hash send_empty_token callback_confirmed=required,optional handshake_method=POST,GET private_key_password*",
 	}
 	flowtest.Want(t, "providers", len(All()), len(want))
 	for _, p := range All() {

@@ -1,12 +1,14 @@
 package oauth1
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"net/url"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 // A Handshake is the three-legged login of section 2.
@@ -26,25 +28,29 @@ type Handshake struct {
 	Instead  flows.Pair // the setting that NotFound suggests, if any
 
 	generic bool // the user has settings for the server's quirks, and is shown its extra fields
+
+	method string // of the requests for tokens; POST if empty
+}
+
+// A step is one of the two requests for a token and its secret.
+type step struct {
+	endpoint string
+	held     flows.Credential // what is traded, if anything
+	extra    flows.Pair
 }
 
 // Login runs the handshake. The credential's expiry is unknown unless the server states one.
 func (h Handshake) Login(ctx context.Context, person flows.Person) (flows.Credential, error) {
+	h.method = cmp.Or(h.method, http.MethodPost)
 	callback, err := person.Listen(h.RedirectURI)
 	if err != nil {
 		return flows.Credential{}, err
 	}
-	temporary, reply, err := h.exchange(ctx, h.RequestTokenURL, flows.Credential{}, flows.Pair{Name: "oauth_callback", Value: callback})
+	temporary, reply, err := h.exchange(ctx, step{endpoint: h.RequestTokenURL, extra: flows.Pair{Name: "oauth_callback", Value: callback}})
 	if err != nil {
 		return flows.Credential{}, err
 	}
-	confirmed := reply.Get("oauth_callback_confirmed")
-	if loose := h.LooseConfirmation && (confirmed == "1" || confirmed == ""); confirmed != "true" && !loose {
-		err := flows.FailedCheck("oauth_callback_confirmed", "the server did not confirm the callback")
-		if h.generic && (confirmed == "" || confirmed == "1") {
-			err.Field, err.Next = "callback_confirmed", "if this server never does, as Magento does not, set callback_confirmed=optional"
-			err.Suggesting("callback_confirmed", "optional")
-		}
+	if err := h.confirmed(reply.Get("oauth_callback_confirmed")); err != nil {
 		return flows.Credential{}, err
 	}
 
@@ -58,7 +64,7 @@ func (h Handshake) Login(ctx context.Context, person flows.Person) (flows.Creden
 	case temporary.Expiry.Passed(h.Env.Now()):
 		return flows.Credential{}, flows.Failed.New("the request token expired before the login was finished", "log in again")
 	}
-	granted, reply, err := h.exchange(ctx, h.AccessTokenURL, temporary, flows.Pair{Name: "oauth_verifier", Value: verifier})
+	granted, reply, err := h.exchange(ctx, step{h.AccessTokenURL, temporary, flows.Pair{Name: "oauth_verifier", Value: verifier}})
 	granted.Identity.User = reply.Get("screen_name")
 	if err == nil && h.generic {
 		granted.Memo = bearer.Merged(extras(params), extras(reply))
@@ -66,17 +72,50 @@ func (h Handshake) Login(ctx context.Context, person flows.Person) (flows.Creden
 	return granted, err
 }
 
+// confirmed judges the server's oauth_callback_confirmed.
+func (h Handshake) confirmed(answer string) error {
+	isLoose := answer == "" || answer == "1"
+	switch {
+	case answer == "true", isLoose && h.LooseConfirmation:
+		return nil
+	case answer == "false" && h.generic && (h.LooseConfirmation || h.RedirectURI == flows.OutOfBand):
+		return nil // E*TRADE says false if no callback is registered, and then shows a code
+	}
+	err := flows.FailedCheck("oauth_callback_confirmed", "the server did not confirm the callback")
+	switch {
+	case h.generic && isLoose:
+		err.Field, err.Next = "callback_confirmed", "if this server never does, as Magento does not, set callback_confirmed=optional"
+		err.Suggesting("callback_confirmed", "optional")
+	case h.generic && answer == "false":
+		err.Field, err.Next = "redirect_uri", "register the callback, or set redirect_uri=oob and type the code that the server shows"
+		err.Suggesting("redirect_uri", flows.OutOfBand)
+	}
+	return err
+}
+
 func extras(params url.Values) map[string]string {
 	return bearer.Extras(bearer.FormFields(params), "oauth_token", "oauth_token_secret", "oauth_verifier", "oauth_expires_in", "screen_name")
 }
 
-func (h Handshake) visit(requestToken, callback string) flows.Visit {
-	query := url.Values{"oauth_token": {requestToken}}
+// loginPage adds oauth_token, unless the address has a place of its own for the request token.
+func (h Handshake) loginPage(requestToken, callback string) string {
+	template, query := placeholder.Parse(h.AuthorizeURL), url.Values{}
+	page := template.Form(placeholder.Values{"client_id": h.Signer.ConsumerKey, "token": requestToken})
+	if !template.Uses("token") {
+		query.Set("oauth_token", requestToken)
+	}
 	if h.CallbackInAuthorizeURL {
 		query.Set("oauth_callback", callback)
 	}
+	if len(query) == 0 {
+		return page
+	}
+	return flows.AddQuery(page, query)
+}
+
+func (h Handshake) visit(requestToken, callback string) flows.Visit {
 	visit := flows.Visit{
-		URL: flows.AddQuery(h.AuthorizeURL, query),
+		URL: h.loginPage(requestToken, callback),
 		Claims: func(params url.Values) error {
 			if params.Has("denied") { // some servers name the refused token this way
 				return flows.ClaimsBy("denied", requestToken)(params)
@@ -92,26 +131,22 @@ func (h Handshake) visit(requestToken, callback string) flows.Visit {
 	return visit
 }
 
-// exchange trades what is held, if anything, for the next token and its secret.
-func (h Handshake) exchange(ctx context.Context, endpoint string, held flows.Credential, extra flows.Pair) (flows.Credential, url.Values, error) {
-	req := flows.Request{Method: http.MethodPost, URL: endpoint}
-	signature, err := h.Signer.sign(held, req, extra)
+// exchange takes a step. It also returns all the fields of the reply.
+func (h Handshake) exchange(ctx context.Context, s step) (flows.Credential, url.Values, error) {
+	req := flows.Request{Method: h.method, URL: s.endpoint}
+	signature, err := h.Signer.sign(s.held, req, s.extra)
 	if err != nil {
 		return flows.Credential{}, nil, err
 	}
 	issued := h.Env.Now()
 	reply, err := h.Env.Send(ctx, signature.Apply(req))
-	if err == nil {
-		err = h.verdict(reply, signature)
-	}
 	if err != nil {
 		return flows.Credential{}, nil, err
 	}
 	params := flows.ParseCallback(reply.Text())
 	c := flows.Credential{Token: params.Get("oauth_token"), TokenSecret: params.Get("oauth_token_secret"), IssuedAt: issued}
-	if c.Token == "" || !params.Has("oauth_token_secret") {
-		return flows.Credential{}, nil, flows.Failed.New(reply.Host+" sent no token and secret", "check the account's addresses").
-			Saying(params.Get("oauth_problem"))
+	if !reply.OK() || reply.IsPage() || c.Token == "" || !params.Has("oauth_token_secret") {
+		return flows.Credential{}, nil, refusal{h, s, reply, signature}.err()
 	}
 	if lifetime := flows.Seconds(params.Get("oauth_expires_in")); lifetime == flows.Century {
 		c.Expiry.Never = true
@@ -120,24 +155,4 @@ func (h Handshake) exchange(ctx context.Context, endpoint string, held flows.Cre
 	}
 	c, err = c.Vetted()
 	return c, params, err
-}
-
-func (h Handshake) verdict(reply flows.Reply, signature flows.Signature) error {
-	if err := reply.Interference(); err != nil || reply.OK() {
-		return err
-	}
-	if reply.Status == http.StatusNotFound {
-		problem := flows.Failed.New(reply.Host+" has no OAuth 1 login at that address", h.NotFound)
-		if h.Instead.Name != "" {
-			problem.Suggesting(h.Instead.Name, h.Instead.Value)
-		}
-		return problem
-	}
-	if err := reply.WrongClockFor(signature); err != nil {
-		return err
-	}
-	err := flows.Failed.New(reply.Host+" refused the login", "check the consumer key and secret, the registered callback and any code you typed")
-	fields, _ := reply.Object()
-	err.Code, err.Detail = fields.String("error", "errors.0.type"), signature.Explanation.String()
-	return err.Saying(reply.Complaint())
 }

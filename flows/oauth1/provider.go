@@ -3,16 +3,19 @@ package oauth1
 import (
 	"context"
 	"crypto/rsa"
+	"net/http"
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/internal/keyfile"
 )
 
 // Provider is any standard OAuth 1.0a server.
 func Provider() flows.Provider {
+	withRSA := flows.When("signature_method", Choices(RSASHA1, RSASHA256)...)
 	return flows.Provider{
 		Name: "oauth1", Title: "OAuth 1.0a", Summary: "Any standard server: three-legged, two-legged or an issued token.",
-		Keywords:     "twitter trello jira",
+		Keywords:     "twitter trello jira etrade e*trade mediawiki wikipedia cardmarket mastercard",
 		SafeOverHTTP: func(s flows.Settings) bool { return strings.HasPrefix(s["signature_method"], "HMAC-") },
 		New:          open,
 		Fields: flows.Fields([]flows.Field{
@@ -28,19 +31,29 @@ func Provider() flows.Provider {
 				Help: "Issued with the consumer key.",
 			},
 			{
-				Key: "private_key", Label: "Private key", Type: flows.PrivateKey, Required: true,
-				When: flows.When("signature_method", Choices(RSASHA1, RSASHA256)...),
-				Help: "The RSA key (PEM or JWK) whose public half the server has.",
+				Key: "private_key", Label: "Private key", Type: flows.PrivateKey, Required: true, When: withRSA,
+				Help: "The RSA key (PEM, JWK or a .p12 file) whose public half the server has.",
+			},
+			{
+				Key: "private_key_password", Label: "Private key password", Type: flows.Password, When: withRSA,
+				Help: "For a .p12 file, or a key that is encrypted.",
 			},
 			{
 				Key: "request_token_url", Label: "Request token URL", Type: flows.URL, Binds: true,
 				Help: "Leave the three URLs empty for two-legged signing or an issued token.",
 			},
-			{Key: "authorize_url", Label: "Authorize URL", Type: flows.URL, Binds: true, Help: "The page where you allow access."},
+			{
+				Key: "authorize_url", Label: "Authorize URL", Type: flows.URL, Binds: true, Marks: []string{"{client_id}", "{token}"},
+				Help: "The page where you allow access. {client_id} and {token} are filled in.",
+			},
 			{Key: "access_token_url", Label: "Access token URL", Type: flows.URL, Binds: true, Help: "Where the login is completed."},
 		}, flows.Folded(flows.LoginGroup, []flows.Field{
 			{Key: "token", Label: "Issued token", Type: flows.Secret, Binds: true, Help: "An access token that you already have; no browser is needed."},
 			{Key: "token_secret", Label: "Issued token secret", Type: flows.Secret, Binds: true, Help: "The secret that came with it."},
+			{
+				Key: "handshake_method", Label: "Ask for tokens with", Type: flows.Choice, Choices: []string{http.MethodPost, http.MethodGet},
+				Help: "The standard is POST. Some servers take only GET.",
+			},
 			{
 				Key: "callback_confirmed", Label: "Confirmation of the callback", Type: flows.Choice,
 				Choices: []string{"required", "optional"}, Titles: map[string]string{"required": "Required", "optional": "May be missing"},
@@ -52,7 +65,10 @@ func Provider() flows.Provider {
 				Choices: []string{"header", "query"}, Titles: map[string]string{"header": "In the Authorization header", "query": "In the query"},
 				Help: "WooCommerce, and servers that never see the header, need the query.",
 			},
-			{Key: "realm", Label: "Realm", Type: flows.Text, Help: "Sent in the header and not signed."},
+			{
+				Key: "realm", Label: "Realm", Type: flows.Text, Marks: []string{"{url}"},
+				Help: "Sent in the header and not signed. {url} is each request's URL without its query, as Cardmarket needs.",
+			},
 			{Key: "body_hash", Label: "Sign the body's hash", Type: flows.Switch, Help: "Adds oauth_body_hash unless the body is a form, as Mastercard needs."},
 			{Key: "send_empty_token", Label: "Send an empty token", Type: flows.Switch, Help: "For two-legged servers that insist on oauth_token."},
 		}...), flows.BrowserFields(flows.Condition{})),
@@ -72,7 +88,7 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 		Dialect: Dialect{InQuery: s["placement"] == "query", BodyHash: s.On("body_hash"), EmptyToken: s.On("send_empty_token")},
 	}
 	if text := s["private_key"]; text != "" {
-		jwk, err := flows.ParsePrivateKey(text)
+		jwk, err := keyfile.Parse(text, s["private_key_password"])
 		if err != nil {
 			return nil, err
 		}
@@ -96,7 +112,7 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 		issued: flows.Credential{Token: s["token"], TokenSecret: s["token_secret"]},
 		handshake: Handshake{
 			Env: env, Signer: signer, RedirectURI: s["redirect_uri"], NotFound: "check the three URLs",
-			LooseConfirmation: s["callback_confirmed"] == "optional", generic: true,
+			LooseConfirmation: s["callback_confirmed"] == "optional", generic: true, method: s["handshake_method"],
 			RequestTokenURL: s["request_token_url"], AuthorizeURL: s["authorize_url"], AccessTokenURL: s["access_token_url"],
 		},
 	}, nil

@@ -76,3 +76,35 @@ func TestAServerThatConfirmsNoCallbackNeedsItsSetting(t *testing.T) {
 	c := rig.Open(Provider(), "oauth1", flows.Settings{"callback_confirmed": "optional"}).MustLogin()
 	flowtest.Want(t, "other fields", c.Memo, map[string]string{"store": "7", "api_secret": flows.Masked})
 }
+
+func TestAnUnconfirmedCallbackIsFineWhereACodeIsTyped(t *testing.T) {
+	rig := flowtest.Start(t)
+	rig.Replace("/request_token", "oauth_callback_confirmed=true", "oauth_callback_confirmed=false")
+	rig.Open(Provider(), "oauth1-oob", nil).MustLogin()
+	rig.Open(Provider(), "oauth1", flows.Settings{"callback_confirmed": "optional"}).MustLogin()
+	_, err := rig.Open(Provider(), "oauth1", nil).Login(sandbox.Approve)
+	flowtest.WantCheck(t, err, "oauth_callback_confirmed")
+	flowtest.Want(t, "suggestion", flows.AsError(err).Suggested, "redirect_uri=oob\n")
+}
+
+func TestTheLoginPageHasItsPlaceholdersFilledIn(t *testing.T) {
+	field, _ := Provider().Field("authorize_url")
+	for typed, want := range map[string]string{
+		"https://a.example/in":                                "https://a.example/in?oauth_token=t%2B%2F%3D",
+		"https://a.example/in?key={client_id}&token={token}":  "https://a.example/in?key=c%26d&token=t%2B%2F%3D",
+		"https://a.example/in?oauth_consumer_key={client_id}": "https://a.example/in?oauth_consumer_key=c%26d&oauth_token=t%2B%2F%3D",
+		"https://a.example/in/{client_id}?x=%7Btoken%7D":      "https://a.example/in/c%26d?x=%7Btoken%7D&oauth_token=t%2B%2F%3D",
+	} {
+		stored, problem := field.Accept(typed)
+		if problem != nil || stored != typed {
+			t.Errorf("%s is stored as %s: %v", typed, stored, problem)
+		}
+		flowtest.Want(t, typed, Handshake{AuthorizeURL: stored, Signer: Signer{ConsumerKey: "c&d"}}.loginPage("t+/=", "oob"), want)
+	}
+}
+
+func TestTheRealmMayBeTheRequestsURL(t *testing.T) {
+	signature := signWith(t, flows.Settings{"realm": "{url}"}, flows.Get("https://API.example:443/ws/v2.0/a b?start=1"))
+	flowtest.WantText(t, signature.Header[0].Value, `OAuth realm="https://api.example/ws/v2.0/a%20b",oauth_`)
+	flowtest.WantNoText(t, signature.Explanation.Text, "realm")
+}

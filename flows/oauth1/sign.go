@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 // A Signer signs requests for one consumer.
@@ -21,7 +22,7 @@ type Signer struct {
 	ConsumerSecret string
 	PrivateKey     *rsa.PrivateKey // for the RSA methods
 	Method         Method
-	Realm          string
+	Realm          string // {url} in it stands for the request's URL without its query
 	Dialect        Dialect
 
 	Now   func() time.Time
@@ -93,9 +94,10 @@ func (s Signer) sign(c flows.Credential, req flows.Request, extra ...flows.Pair)
 		result.Query = listed
 		return result, nil
 	}
-	header := s.header(listed)
+	realm := s.realm(target)
+	header := authorization(realm, listed)
 	if s.Dialect.Repeat {
-		if longer := s.header(append(listed, slices.DeleteFunc(own, unrepeatable)...)); len(longer) <= maxRepeatingHeader {
+		if longer := authorization(realm, append(listed, slices.DeleteFunc(own, unrepeatable)...)); len(longer) <= maxRepeatingHeader {
 			header = longer
 		}
 	}
@@ -179,11 +181,19 @@ func baseString(req flows.Request, target *url.URL, params []flows.Pair) string 
 	return string(base)
 }
 
-// header joins with a bare comma: the RFC allows it, and Open Bank Project allows nothing else.
-func (s Signer) header(params []flows.Pair) string {
+// realm differs with each request for Cardmarket.
+func (s Signer) realm(target *url.URL) string {
+	if s.Realm == "" {
+		return ""
+	}
+	return placeholder.Parse(s.Realm).Text(placeholder.Values{"url": target.Scheme + "://" + target.Host + target.EscapedPath()})
+}
+
+// authorization joins with a bare comma: the RFC allows it, and Open Bank Project allows nothing else.
+func authorization(realm string, params []flows.Pair) string {
 	header := append(make([]byte, 0, 512), "OAuth "...)
-	if s.Realm != "" {
-		header = append(header, `realm="`+strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(s.Realm)+`",`...)
+	if realm != "" {
+		header = append(header, `realm="`+strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(realm)+`",`...)
 	}
 	for _, p := range params {
 		header = append(appendEscaped(header, p.Name), `="`...)

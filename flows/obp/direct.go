@@ -11,6 +11,15 @@ import (
 
 const directHeader = "DirectLogin"
 
+// The server's numbers for its reasons, from its ErrorMessages.scala.
+const (
+	wrongPassword = "OBP-20004"
+	wrongConsumer = "OBP-20008"
+	userLocked    = "OBP-20013"
+)
+
+const unlockAdvice = "ask the server's administrator to unlock the user, then log in again"
+
 // A directLogin trades a user name and password for a token.
 type directLogin struct {
 	env      flows.Env
@@ -55,8 +64,23 @@ func (d directLogin) login(ctx context.Context, _ flows.Person) (flows.Credentia
 	case reply.OK(), reply.Status == http.StatusNotFound:
 		return flows.Credential{}, flows.Failed.New(reply.Host+" has no DirectLogin at that address", "check base_url").Saying(reply.StatusLine())
 	}
-	return flows.Credential{}, flows.LoginNeeded.New(reply.Host+" refused the login",
-		"check the user name, password and consumer key, then log in again").Saying(reply.Complaint()).Refusing(flows.RefusedPassword)
+	return flows.Credential{}, refusedLogin(reply)
+}
+
+// refusedLogin takes an unknown reason for a wrong password, since trying that again could lock the user.
+func refusedLogin(reply flows.Reply) error {
+	err := flows.LoginNeeded.New(reply.Host+" refused the login", "").Saying(reply.Complaint()).Refusing(flows.RefusedPassword)
+	switch {
+	case strings.Contains(err.Said, userLocked):
+		err.Next, err.Remedy = unlockAdvice, flows.UnlockUser
+	case strings.Contains(err.Said, wrongConsumer): // the server has not looked at the password
+		err.Next, err.Field, err.Refused = "check the consumer key", "client_id", flows.RefusedClient
+	case strings.Contains(err.Said, wrongPassword):
+		err.Next = "check the user name and password, then log in again"
+	case err.Said == "":
+		err.Next = "check the user name, password and consumer key, then log in again"
+	}
+	return err
 }
 
 func (directLogin) Sign(c flows.Credential, _ flows.Request) (flows.Signature, error) {

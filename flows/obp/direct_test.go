@@ -48,3 +48,23 @@ func TestOtherRepliesAreNotTakenForAWrongPassword(t *testing.T) {
 		flowtest.WantError(t, err, c.kind, words)
 	}
 }
+
+// The messages are those of the server's ErrorMessages.scala.
+func TestTheAdviceFitsTheServersReason(t *testing.T) {
+	for message, c := range map[string]struct {
+		next    string
+		refused flows.Refusal
+	}{
+		"OBP-20004: Invalid login credentials. Check username/password.": {
+			"check the user name and password, then log in again", flows.RefusedPassword,
+		},
+		"OBP-20013: The account has been locked, please contact an administrator!": {unlockAdvice, flows.RefusedPassword},
+		"OBP-20008: Invalid Consumer Key.":                                         {"check the consumer key", flows.RefusedClient},
+		"OBP-20010: Value too long":                                                {"", flows.RefusedPassword},
+	} {
+		_, err := flowtest.Open(t, Provider(), direct, flowtest.Env(flowtest.Respond(401, `{"message":"`+message+`"}`))).Login(nil)
+		flowtest.WantError(t, err, flows.LoginNeeded, message)
+		flowtest.Want(t, message, flows.AsError(err).Next, c.next)
+		flowtest.Want(t, message, flows.RefusalOf(err), c.refused)
+	}
+}

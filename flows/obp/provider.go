@@ -37,7 +37,7 @@ func Provider() flows.Provider {
 			{
 				Key: "method", Label: "Login method", Type: flows.Choice, Choices: []string{oauth1Method, directMethod}, Binds: true,
 				Titles: map[string]string{oauth1Method: "In the browser (OAuth 1.0a)", directMethod: "With a password (DirectLogin)"},
-				Help:   "Servers from February 2026 on have DirectLogin only.",
+				Help:   "Servers from February 2026 on have no OAuth 1.0a, and need DirectLogin.",
 			},
 			{Key: "client_id", Label: "Consumer key", Type: flows.Text, Required: true, Binds: true, Help: "Shown when the application was registered."},
 			{Key: "client_secret", Label: "Consumer secret", Type: flows.Secret, Required: true, When: withOAuth, Help: "Shown with the consumer key."},
@@ -77,7 +77,7 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 	f.Signer, f.login = signer, oauth1.Handshake{
 		Env: env, Signer: signer, RedirectURI: s["redirect_uri"],
 		RequestTokenURL: f.base + "/oauth/initiate", AuthorizeURL: f.base + "/oauth/authorize", AccessTokenURL: f.base + "/oauth/token",
-		NotFound: "Open Bank Project removed OAuth 1.0a in February 2026, so set method to directlogin, or use the oauth2 provider",
+		NotFound: "Open Bank Project removed OAuth 1.0a in February 2026, so a newer server needs method set to directlogin",
 		Instead:  flows.Pair{Name: "method", Value: directMethod},
 	}.Login
 	return f, nil
@@ -115,6 +115,9 @@ func (f flow) Check(ctx context.Context, c flows.Credential) (flows.Credential, 
 	if expired || flows.KindOf(err) == flows.LoginNeeded {
 		ended := flows.LoginNeeded.New(reply.Host+" no longer accepts this login", "log in again").Saying(reply.Complaint())
 		ended.Detail = flows.AsError(err).Detail
+		if strings.Contains(ended.Said, userLocked) {
+			ended.Next = unlockAdvice
+		}
 		return c, ended.Refusing(flows.RefusedLogin)
 	}
 	if err != nil {

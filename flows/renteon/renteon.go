@@ -13,7 +13,10 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/oauth2"
+	"github.com/tokentray/tokentray/internal/base/lazy"
 )
+
+const usualCulture = "en"
 
 // Provider is Renteon.
 func Provider() flows.Provider {
@@ -21,12 +24,12 @@ func Provider() flows.Provider {
 		Name: "renteon", Title: "Renteon", Summary: "Car rental. Logs in with a stored password; refreshes itself.",
 		New: open,
 		Fields: flows.Fields([]flows.Field{
-			{Key: "base_url", Label: "Provider host", Type: flows.BaseURL, Required: true, Binds: true, Help: "Such as https://demo.s2.renteon.com, without the culture."},
+			{Key: "base_url", Label: "Provider host", Type: flows.BaseURL, Required: true, Binds: true, Help: "Such as https://demo.s2.renteon.com. It may end in the culture."},
 			{Key: "client_id", Label: "Client ID", Type: flows.Text, Required: true, Binds: true, Help: "Issued by the rental provider, such as B2B.SampleAgency."},
 			{Key: "client_secret", Label: "Secret", Type: flows.Secret, Required: true, Help: "Issued with the client ID. It signs the login and is never sent."},
 			{Key: "username", Label: "User name", Type: flows.Text, Required: true, Binds: true, Help: "The API user."},
 			{Key: "password", Label: "Password", Type: flows.Password, Required: true, Help: "Never tried again once it is refused."},
-			{Key: "culture", Label: "Culture", Type: flows.Text, Default: "en", Advanced: true, Group: flows.AddressGroup, Help: "The language part of every address."},
+			{Key: "culture", Label: "Culture", Type: flows.Text, Default: usualCulture, Advanced: true, Group: flows.AddressGroup, Help: "The language part of every address."},
 		}),
 	}
 }
@@ -38,8 +41,23 @@ type flow struct {
 	token    oauth2.Endpoint
 }
 
+// withCulture matches an address that ends in a culture such as en or hr-HR, alone or before /token or /api.
+var withCulture = lazy.Regexp(`^(https?://.+)/([a-z]{2}(?:-[A-Za-z]{2,4}){0,2})(?:/token|/api)?$`)
+
+// rootOf takes a base_url that was copied from Renteon's manual too. Its culture counts unless another one is set.
+func rootOf(s flows.Settings) string {
+	base, culture := s["base_url"], s["culture"]
+	if match := withCulture().FindStringSubmatch(base); match != nil {
+		base = match[1]
+		if culture == usualCulture {
+			culture = match[2]
+		}
+	}
+	return base + "/" + url.PathEscape(culture)
+}
+
 func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
-	root := s["base_url"] + "/" + url.PathEscape(s["culture"])
+	root := rootOf(s)
 	return flow{settings: s, root: root, token: oauth2.Endpoint{
 		Env: env, URL: root + "/token", Client: oauth2.Client{ID: s["client_id"], Auth: oauth2.None}, Lifetime: datedLifetime,
 	}}, nil

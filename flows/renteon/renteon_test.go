@@ -87,3 +87,19 @@ func TestA403IsAMissingRoleAndNotABadToken(t *testing.T) {
 		flowtest.Want(t, "address", a.Sent("")[0].URL, "https://cars.example/en/api/carCategories")
 	}
 }
+
+func TestAnAddressFromTheManualIsUnderstood(t *testing.T) {
+	for _, c := range []struct{ path, culture, want string }{
+		{"", "", "/en"},
+		{"/en/", "", "/en"},
+		{"/en/token", "", "/en"},
+		{"/hr-HR/api", "", "/hr-HR"},
+		{"/en", "de", "/de"},
+		{"/rentals", "", "/rentals/en"},
+		{"/qa/en", "", "/qa/en"},
+	} {
+		settings := agency.With(flows.Settings{"base_url": "https://cars.example" + c.path, "culture": c.culture})
+		a := flowtest.Open(t, Provider(), settings, flowtest.Env(nil))
+		flowtest.Want(t, c.path, a.Flow.Traits().API, "https://cars.example"+c.want+"/api")
+	}
+}
