@@ -137,17 +137,27 @@ func (m *Manager) Set(ctx context.Context, name string, changes flows.Settings) 
 		return err
 	}
 	return m.store.Change(ctx, name, func(s *account.State) error {
-		if s.File.Fatal != nil {
-			return s.File.Fatal
+		_, update, err := changed(s, changes)
+		if err != nil {
+			return err
 		}
-		before := definitionOf(s)
-		typed, fixed, problems := edited(s, changes)
-		d, more := before.complete(typed, before.MissingSecrets())
-		if problems = append(problems, more...); len(problems) > 0 {
-			return problems
-		}
-		return m.store.Write(d.update(s.RecordForEdit(), s.File, fixed))
+		return m.store.Write(update)
 	})
+}
+
+// changed returns the account that changes lead to, and what to write for it.
+func changed(s *account.State, changes flows.Settings) (Definition, store.Update, error) {
+	if s.File.Fatal != nil {
+		return Definition{}, store.Update{}, s.File.Fatal
+	}
+	before := definitionOf(s)
+	typed, fixed, problems := edited(s, changes)
+	d, more := before.complete(typed, before.MissingSecrets())
+	problems = append(problems, more...)
+	if len(problems) > 0 {
+		return Definition{}, store.Update{}, problems
+	}
+	return d, d.update(s.RecordForEdit(), s.File, fixed), nil
 }
 
 // edited sorts the file's faulty lines into those that changes fix and the rest. The changes that

@@ -144,6 +144,8 @@ func (e *editor) proposedName() string {
 func (e *editor) view() fyne.CanvasObject { return e.box }
 func (e *editor) focus() fyne.Focusable   { return e.start }
 
+func (e *editor) searchField() *kit.Entry { return e.form.search.entry }
+
 func (e *editor) isChanged() bool { return !maps.Equal(e.form.values(), e.opened) }
 
 func (e *editor) onCancel() {
@@ -182,12 +184,13 @@ func (e *editor) onSave(thenLogin bool) {
 		return
 	}
 	e.saving = true
-	store := change(a, link.Set, link.For[flows.Settings]{Account: name, Value: changes})
-	if name == "" {
-		name = cmp.Or(strings.TrimSpace(e.form.inputs["name"].value()), e.proposedName())
-		store = change(a, link.Add, accounts.Definition{Name: name, Provider: e.provider, Settings: changes})
+	saved := func(err error) { e.onSaved(name, thenLogin, err) }
+	if name != "" {
+		e.set(changes, saved)
+		return
 	}
-	e.window.write(store, func(err error) { e.onSaved(name, thenLogin, err) })
+	name = cmp.Or(strings.TrimSpace(e.form.inputs["name"].value()), e.proposedName())
+	e.window.write(change(a, link.Add, accounts.Definition{Name: name, Provider: e.provider, Settings: changes}), saved)
 }
 
 func (e *editor) onSaved(name string, thenLogin bool, err error) {

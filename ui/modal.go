@@ -27,10 +27,12 @@ type question struct {
 
 	yes       string // none for a mere message
 	no        string // "Cancel" if empty
+	other     string // a third answer, if any
 	dangerous bool
 	valid     func() bool // whether yes may be taken now
 	onYes     func()
 	onNo      func()
+	onOther   func()
 }
 
 type modal struct {
@@ -43,6 +45,12 @@ func (w *window) ask(q question) *modal {
 	m := &modal{window: w, question: q}
 	no := kit.NewButton(cmp.Or(q.no, "Cancel"), nil, m.close)
 	buttons := kit.Row(layout.NewSpacer(), no)
+	if q.other != "" {
+		buttons.Add(kit.NewButton(q.other, nil, func() {
+			m.hide()
+			q.onOther()
+		}))
+	}
 	if q.yes != "" {
 		yes := kit.NewButton(q.yes, nil, m.agree).Primary()
 		if q.dangerous {

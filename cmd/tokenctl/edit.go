@@ -65,17 +65,19 @@ func (c *cli) runAdd(name, provider string, args []string, flags settingFlags) (
 
 func (c *cli) set() *cobra.Command {
 	var flags settingFlags
+	var everywhere bool
 	command := c.forAccount("set NAME [KEY=VALUE]...", "Change an account's settings", func(name string, args []string) error {
-		return c.runSet(name, args, flags)
+		return c.runSet(name, args, flags, everywhere)
 	})
 	command.Long = "Change an account's settings. KEY= takes a setting back to its default.\n" +
 		"On a terminal, required secrets that are missing or given as KEY= are asked for."
 	command.ValidArgsFunction = c.completeSet
+	command.Flags().BoolVar(&everywhere, "everywhere", false, "also change a secret in each account that has the old one for the same server")
 	flags.addTo(command)
 	return command
 }
 
-func (c *cli) runSet(name string, args []string, flags settingFlags) error {
+func (c *cli) runSet(name string, args []string, flags settingFlags, everywhere bool) error {
 	d, err := c.m.Definition(c.ctx, name)
 	if err != nil {
 		return err
@@ -92,10 +94,10 @@ func (c *cli) runSet(name string, args []string, flags settingFlags) error {
 	if len(changes) == 0 {
 		return flows.Invalid.New("there is nothing to set", "give KEY=VALUE, --env or --file")
 	}
-	if err := c.unlock(func(ctx context.Context) error { return c.m.Set(ctx, name, changes) }); err != nil {
-		return err
+	if everywhere {
+		return c.setEverywhere(name, d.Provider, changes)
 	}
-	return c.saved(name, "saved")
+	return c.setHere(name, changes)
 }
 
 // saved tries a new secret or key, and adds to message what now stands between the account and a token. What

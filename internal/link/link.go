@@ -59,6 +59,9 @@ var (
 	Preview    = Request[[]accounts.Definition, []accounts.Preview]{"preview"}
 	Import     = Request[Importing, None]{"import"}
 
+	Sharing       = Request[For[flows.Settings], []string]{"sharing"}
+	SetEverywhere = Request[For[flows.Settings], None]{"set everywhere"}
+
 	Activity   = Request[string, []accounts.Event]{"activity"}
 	Requests   = Request[string, []flows.Request]{"requests"} // the saved ones, which a [State] does not have
 	Inspect    = Request[string, accounts.Inspection]{"inspect"}

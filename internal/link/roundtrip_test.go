@@ -49,6 +49,8 @@ var crossings = map[string]crossing{
 	"ResetVault":          ResetVault,
 	"Set":                 Set,
 	"SetClipboardSeconds": SetClipboardSeconds,
+	"SetEverywhere":       SetEverywhere,
+	"Sharing":             Sharing,
 	"SetTheme":            SetTheme,
 	"SetCheckAfterCopy":   SetCheckAfterCopy,
 	"SetView":             SetView,

@@ -40,14 +40,22 @@ func (r *Resident) serve(w *window) {
 	})
 	changing(r, c, link.Paste, func(_ context.Context, in link.For[string]) error { return m.Paste(in.Account, in.Value) })
 	changing(r, c, link.Set, func(ctx context.Context, in link.For[flows.Settings]) error {
-		r.post(func() { delete(r.state.Failures, in.Account) })
+		r.forgetFailures(in.Account)
 		return m.Set(ctx, in.Account, in.Value)
+	})
+	changing(r, c, link.SetEverywhere, func(ctx context.Context, in link.For[flows.Settings]) error {
+		others, err := m.SetEverywhere(ctx, in.Account, in.Value)
+		r.forgetFailures(append(others, in.Account)...)
+		return err
 	})
 
 	link.Definition.Handle(c, m.Definition)
 	link.Exportable.Handle(c, func(ctx context.Context, names []string) ([]accounts.Definition, error) {
 		definitions, _, err := exchange.Gather(ctx, m, names)
 		return definitions, err
+	})
+	link.Sharing.Handle(c, func(ctx context.Context, in link.For[flows.Settings]) ([]string, error) {
+		return m.Sharing(ctx, in.Account, in.Value)
 	})
 	link.Preview.Handle(c, m.Preview)
 	link.Inspect.Handle(c, m.Inspect)
@@ -74,6 +82,15 @@ func changing[In any](r *Resident, c *link.Conn, request link.Request[In, link.N
 		err := change(ctx, in)
 		r.await(r.takeSnapshot)
 		return true, err
+	})
+}
+
+// forgetFailures is for accounts whose settings have changed. It is called beside the loop.
+func (r *Resident) forgetFailures(names ...string) {
+	r.post(func() {
+		for _, name := range names {
+			delete(r.state.Failures, name)
+		}
 	})
 }
 
