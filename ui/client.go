@@ -187,7 +187,7 @@ func (c *client) onShow(name string) {
 	case name != "":
 		w.reveal(name)
 	case w.atHome() && !w.isAsking() && w.home.sidebar.searched != "":
-		w.home.sidebar.searchAnew()
+		w.onSearch()
 	}
 	c.window.RequestFocus()
 }

@@ -127,7 +127,7 @@ func (d *detail) choose(t tab) {
 	}
 	d.panes[t].show(d.account)
 	if view := d.panes[t].view(); !slices.Contains(d.stage.Objects, view) {
-		kit.Fill(d.stage, view)
+		d.window.put(d.stage, view)
 	}
 	d.window.dropHiddenFocus()
 }

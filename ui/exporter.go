@@ -56,6 +56,7 @@ func newExporterOf(w *window, names []string) *exporter {
 }
 
 func (p *exporter) view() fyne.CanvasObject { return p.box }
+func (p *exporter) searchField() *kit.Entry { return p.accounts.search }
 func (p *exporter) focus() fyne.Focusable   { return p.accounts.search }
 
 func (p *exporter) count() {

@@ -52,7 +52,7 @@ func TestTheFormIsSearched(t *testing.T) {
 	newPickyServer(t).add(u, "orders", nil)
 	u.start(Options{}).taps("Edit")
 	u.sees("Find a setting")
-	u.window().focusOn(control[*kit.Entry](u, "Find a setting"))
+	u.shortcut(ctrl, fyne.KeyF)
 	search := u.window().Canvas().Focused().(*kit.Entry)
 	for typed, shown := range map[string]string{
 		"client_auth": "Client authentication", "in the body": "Client authentication", "swagger": "Allowed web pages",

@@ -127,10 +127,11 @@ func newGroupPage(w *window) *groupPage {
 		button := kit.NewButton("", nil, nil)
 		button.Alignment = widget.ButtonAlignLeading
 		p.buttons = append(p.buttons, button)
-		buttons.Add(kit.Row(kit.Fixed(buttonWidth, button)))
+		buttons.Add(button)
 	}
 	top := kit.Column(0, kit.Inset(kit.Roomy, kit.Margin, kit.Column(0, p.title, p.subtitle)), widget.NewSeparator())
-	p.box = kit.Framed(top, kit.Scrolling(kit.Column(kit.Roomy, kit.Card(p.summary.Box), buttons)), nil)
+	body := kit.Column(kit.Roomy, kit.Card(p.summary.Box), kit.Row(kit.Fixed(buttonWidth, buttons)))
+	p.box = kit.Framed(top, kit.Scrolling(body), nil)
 	return p
 }
 
@@ -146,7 +147,7 @@ func (p *groupPage) show(g *listedGroup) {
 		item := c.item(p.window, g)
 		p.buttons[i].Set(item.Label, c.icon())
 		p.buttons[i].OnTapped = item.Action
-		p.buttons[i].SetEnabled(!item.Disabled)
+		kit.SetVisible(p.buttons[i], !item.Disabled)
 	}
 }
 

@@ -194,8 +194,8 @@ func TestEveryTabFollowsAThemeThatChangedWhileItWasOutOfSight(t *testing.T) {
 	w.onTab(activityTab)
 	u.sees("GET")
 	w.onSettings()
-	link.SetTheme.Send(u.app.client.conn, prefs.DarkTheme)
-	u.until("the theme changes", func() bool { return u.app.client.Prefs.Theme == prefs.DarkTheme })
+	link.SetTheme.Send(u.app.client.conn, prefs.LightTheme) // the test driver starts dark
+	u.until("the theme changes", func() bool { return u.app.client.Prefs.Theme == prefs.LightTheme })
 	w.leave(w.showing)
 	w.toast.box.Hide()
 	var pictures []image.Image
@@ -205,7 +205,7 @@ func TestEveryTabFollowsAThemeThatChangedWhileItWasOutOfSight(t *testing.T) {
 	}
 	for i, title := range tabTitles {
 		w.onTab(tab(i))
-		u.fyne.Settings().SetTheme(kit.NewTheme(prefs.DarkTheme))
+		u.fyne.Settings().SetTheme(kit.NewTheme(prefs.LightTheme))
 		if !reflect.DeepEqual(pictures[i], w.Canvas().Capture()) {
 			t.Errorf("with the %s tab, something kept the old theme", title)
 		}

@@ -37,6 +37,7 @@ func newHome(w *window) *home {
 }
 
 func (h *home) view() fyne.CanvasObject { return h.split.Box }
+func (h *home) searchField() *kit.Entry { return h.sidebar.search }
 func (h *home) focus() fyne.Focusable   { return h.sidebar.list }
 
 func (h *home) update() {

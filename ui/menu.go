@@ -106,7 +106,7 @@ func (w *window) mainMenu() *fyne.MainMenu {
 		account.Items = append(account.Items, next)
 	}
 	view := fyne.NewMenu("View",
-		item("Search", ctrl, fyne.KeyF, w.whileAtHome(func(h *home) { h.sidebar.searchAnew() })),
+		item("Search", ctrl, fyne.KeyF, w.onSearch),
 		item(foldAllCaption, ctrl, fyne.KeyG, w.whileAtHome(func(h *home) { h.sidebar.foldAll() })),
 		item("Widen the list", ctrlShift, fyne.KeyPeriod, w.whileAtHome(func(h *home) { h.split.Widen(listWidthStep) })),
 		item("Narrow the list", ctrlShift, fyne.KeyComma, w.whileAtHome(func(h *home) { h.split.Widen(-listWidthStep) })),
@@ -162,6 +162,13 @@ func (w *window) whileAtHome(run func(*home)) func() {
 		if w.atHome() {
 			run(w.home)
 		}
+	}
+}
+
+// onSearch puts the keyboard in the search field of the screen that is showing, if it has one.
+func (w *window) onSearch() {
+	if s, ok := w.showing.(searchable); ok {
+		w.typeAnew(s.searchField())
 	}
 }
 

@@ -95,6 +95,7 @@ func namesOf(f flows.Field) string {
 }
 
 func (p *picker) view() fyne.CanvasObject { return p.box }
+func (p *picker) searchField() *kit.Entry { return p.search }
 func (p *picker) focus() fyne.Focusable   { return p.search }
 
 // onSearch looks further only while nothing matches, so that Enter takes what was named.

@@ -71,7 +71,8 @@ type accountRow struct {
 	sidebar *sidebar
 	index   int
 
-	title, count   *kit.Line
+	title          *kit.Line
+	count          *kit.Text
 	arrow, warning *kit.Symbol
 	heading        *fyne.Container
 
@@ -81,15 +82,14 @@ type accountRow struct {
 }
 
 func newAccountRow(s *sidebar) *accountRow {
-	const countWidth = 54
 	r := &accountRow{
 		sidebar: s,
-		title:   kit.NewLine("", kit.Small, kit.Bold, kit.Muted), count: kit.NewLine("", kit.Small, kit.Muted, kit.Trailing),
+		title:   kit.NewLine("", kit.Small, kit.Bold, kit.Muted), count: kit.NewText("", kit.Small, kit.Muted),
 		arrow: kit.NewSymbol(nil), warning: kit.NewSymbol(theme.NewWarningThemedResource(theme.WarningIcon())),
 		name: kit.NewLine(""), status: kit.NewLine("", kit.Small, kit.Muted),
 		icon: kit.NewSymbol(nil), production: kit.Tag(present.ProductionMark),
 	}
-	r.heading = kit.Middle(kit.Between(r.arrow, r.title, kit.Row(kit.Fixed(countWidth, r.count), r.warning)))
+	r.heading = kit.Middle(kit.Between(r.arrow, r.title, kit.Row(r.warning, kit.Middle(r.count.Box))))
 	r.body = kit.Between(kit.Middle(r.icon), kit.Middle(kit.Column(0, r.name, kit.Between(nil, r.status, r.production))), nil)
 	r.warning.Hidden = true
 	r.production.Hidden = true
@@ -127,7 +127,9 @@ func (r *accountRow) show(l *line, now time.Time) {
 		g := l.group
 		r.arrow.Set(theme.NewDisabledResource(either(g.folded, theme.MenuExpandIcon(), theme.MenuDropDownIcon())))
 		r.title.SetForms(l.texts)
-		r.count.Set(either(len(g.shown) < len(g.Accounts), fmt.Sprint(len(g.shown), " of "), "") + fmt.Sprint(len(g.Accounts)))
+		count := either(len(g.shown) < len(g.Accounts), fmt.Sprint(len(g.shown), " of "), "") + fmt.Sprint(len(g.Accounts))
+		rearranged = count != r.count.Label.Text
+		r.count.Set(count)
 		needsAttention := func(a *accounts.Account) bool { return present.NeedsAttention(*a, now) }
 		setVisible(r.warning, g.folded && slices.ContainsFunc(g.shown, needsAttention))
 	}

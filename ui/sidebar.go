@@ -304,12 +304,6 @@ func (s *sidebar) below(i int) fyne.Position {
 	return fyne.CurrentApp().Driver().AbsolutePositionForObject(r).AddXY(2*kit.Margin, r.Size().Height)
 }
 
-// searchAnew selects the search's text, so that typing replaces it.
-func (s *sidebar) searchAnew() {
-	s.window.focusOn(s.search)
-	s.search.TypedShortcut(&fyne.ShortcutSelectAll{})
-}
-
 // onRune starts a search when the user just types.
 func (s *sidebar) onRune(r rune) {
 	s.window.focusOn(s.search)

@@ -36,12 +36,20 @@ type typedPage interface {
 // A follower is a screen that shows the app's state, and is told when that may have changed.
 type follower interface{ update() }
 
+// A ticking screen shows times that move on by themselves.
+type ticking interface{ tick() }
+
+// A searchable screen has a field for Ctrl+F to go to.
+type searchable interface{ searchField() *kit.Entry }
+
 // The window shows one screen: the page that was opened last, or else whatever the snapshot calls for.
 type window struct {
 	fyne.Window
 	app *client
 
-	stage   *fyne.Container
+	stage *fyne.Container
+	// wings is hidden, and has the views that may be off the stage. Fyne gives a new theme only to what is in the window.
+	wings   *fyne.Container
 	toast   *toast
 	showing screen
 	pages   []screen
@@ -72,7 +80,8 @@ func newWindow(a *client, frame fyne.Window) *window {
 	w := &window{Window: frame, app: a, stage: container.NewStack(), toast: newToast(a)}
 	floor := canvas.NewRectangle(color.Transparent)
 	floor.SetMinSize(smallestWindow)
-	w.SetContent(container.NewStack(floor, w.stage, w.toast.box))
+	w.wings = &fyne.Container{Hidden: true}
+	w.SetContent(container.NewStack(floor, w.stage, w.toast.box, w.wings))
 	w.SetMainMenu(w.mainMenu())
 	w.SetCloseIntercept(a.onClose)
 	w.SetOnDropped(w.onDropped)
@@ -111,7 +120,7 @@ func (w *window) update() {
 	if isNew {
 		w.showing = wanted
 		w.Canvas().Unfocus()
-		kit.Fill(w.stage, wanted.view())
+		w.put(w.stage, wanted.view())
 	}
 	kit.Arrange(w.stage)
 	// On a page that is already showing, moving the focus would scroll it away under the user.
@@ -120,9 +129,25 @@ func (w *window) update() {
 	}
 }
 
+// put shows a view on a stage, and keeps it in the wings for when another takes its place.
+func (w *window) put(stage *fyne.Container, view fyne.CanvasObject) {
+	if !slices.Contains(w.wings.Objects, view) {
+		w.wings.Add(view)
+	}
+	kit.Fill(stage, view)
+}
+
 func (w *window) focusOn(control fyne.Focusable) {
 	if object, ok := control.(fyne.CanvasObject); ok && object.Visible() {
 		w.Canvas().Focus(control)
+	}
+}
+
+// typeAnew puts the keyboard in a field, if that is in sight, and selects its text so that typing replaces it.
+func (w *window) typeAnew(field *kit.Entry) {
+	if kit.InSight(w.stage, field) {
+		w.focusOn(field)
+		field.TypedShortcut(&fyne.ShortcutSelectAll{})
 	}
 }
 
@@ -130,8 +155,8 @@ func (w *window) atHome() bool { return w.home != nil && w.showing == w.home }
 
 func (w *window) tick() {
 	w.remember()
-	if w.atHome() {
-		w.home.tick()
+	if s, ok := w.showing.(ticking); ok {
+		s.tick()
 	}
 }
 
@@ -143,6 +168,9 @@ func (w *window) open(page screen) {
 // leave closes a page, and any opened over it.
 func (w *window) leave(page screen) {
 	if i := slices.Index(w.pages, page); i >= 0 {
+		for _, left := range w.pages[i:] {
+			w.wings.Remove(left.view())
+		}
 		w.pages = w.pages[:i]
 		w.update()
 	}

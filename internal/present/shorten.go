@@ -63,7 +63,11 @@ func Shorten(text string, neighbours []string, length int) string {
 func dispensable(text string, neighbours []string) []span {
 	first, weights := differences(text, neighbours)
 	order := words(text)
-	slices.Reverse(order[:len(order)-1]) // among equals, the two ends of the text stay longest
+	if strings.Contains(text, " ") { // among equal words, the two ends of a phrase stay longest
+		slices.Reverse(order[:len(order)-1])
+	} else { // and the beginning of a name or an address
+		slices.Reverse(order)
+	}
 	var whole, ends []span
 	for _, word := range order {
 		if slices.Contains(first[word.start:word.end], true) {

@@ -47,7 +47,8 @@ func TestAShortLabelKeepsWhatDiffersFromItsNeighbours(t *testing.T) {
 			36, "Customer… read-only auditor…"},
 		{label, nil, 30, "Orders Management… production"},
 		{label + " (copy)", []string{label}, 20, "Orders… (copy)"},
-		{"orders-management-admin-eu-west", []string{"orders-management-buyer-eu-west"}, 16, "…admin…west"},
+		{"orders-management-admin-eu-west", []string{"orders-management-buyer-eu-west"}, 16, "orders…admin…"},
+		{"buyer@example.com", []string{"admin@example.com"}, 10, "buyer…"},
 		{"注文管理サービスの管理者の本番環境アカウント", []string{"注文管理サービスの購入者の本番環境アカウント"}, 12, "…ビスの管理者の…"},
 		{"", orders, 0, ""},
 	} {

@@ -36,7 +36,6 @@ func NewLine(content string, styles ...Style) *Line {
 	l := &Line{color: theme.ColorNameForeground, size: model.SizeName}
 	l.setForms([]string{content})
 	l.drawn.TextStyle = model.TextStyle
-	l.drawn.Alignment = model.Alignment
 	switch model.Importance {
 	case widget.LowImportance:
 		l.color = ColorMuted
@@ -83,9 +82,6 @@ func (l *Line) fitted(width float32) string {
 	text := []rune(l.forms[len(l.forms)-1])
 	return plain.Elide(text, sort.Search(len(text), func(n int) bool { return !fits(plain.Elide(text, n+1)) }))
 }
-
-// Trailing puts the text at the right.
-func Trailing(l *widget.Label) { l.Alignment = fyne.TextAlignTrailing }
 
 // Tag is a word in red on a small panel.
 func Tag(word string) *fyne.Container {
