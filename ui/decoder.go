@@ -1,7 +1,6 @@
 package ui
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -35,6 +34,7 @@ type decoder struct {
 	other   *kit.Choice
 	problem *notice
 	result  *fyne.Container
+	summary *kit.Text
 }
 
 // openDecoder compares with an account from the start, unless name is empty.
@@ -44,6 +44,7 @@ func (w *window) openDecoder(name string) {
 
 func newDecoder(w *window, compareWith string) *decoder {
 	p := &decoder{app: w.app, accounts: map[string]string{}, problem: newNotice(nil), result: kit.Column(kit.Roomy)}
+	p.summary = kit.NewText("", kit.Bold, kit.Wrapped)
 	p.input = kit.NewSecretEntry("Paste a token, with or without Bearer")
 	p.input.OnChanged = p.read
 	p.input.OnPaste = p.take
@@ -113,15 +114,15 @@ func (p *decoder) choose(option string) {
 	})
 }
 
+func (p *decoder) tick() { p.summary.Set(p.token.Summary(p.app.now())) }
+
 func (p *decoder) draw() {
 	if p.token.Format == "" {
 		kit.Fill(p.result)
 		return
 	}
-	rows := []fyne.CanvasObject{
-		kit.Label(p.token.Summary(p.app.now()), kit.Bold, kit.Wrapped),
-		kit.Label(notVerified, kit.Small, kit.Muted),
-	}
+	p.tick()
+	rows := []fyne.CanvasObject{p.summary.Box, kit.Label(notVerified, kit.Small, kit.Muted)}
 	if theirs, ok := closest(p.token, p.theirs); ok {
 		rows = append(rows, comparisonRows(p.token, theirs)...)
 	} else {
@@ -147,34 +148,42 @@ func closest(pasted decode.Token, tokens []accounts.Token) (accounts.Token, bool
 }
 
 func comparisonRows(pasted decode.Token, theirs accounts.Token) []fyne.CanvasObject {
-	var rows []fyne.CanvasObject
-	row := func(name, first, second fyne.CanvasObject) fyne.CanvasObject {
-		return kit.Between(kit.Fixed(claimNameWidth, name), container.NewGridWithColumns(2, first, second), nil)
+	var different, alike []decode.Comparison
+	for _, field := range slices.Concat(
+		decode.Compare(pasted.Fields, theirs.Fields), decode.Compare(pasted.Header, decodedPart(theirs).Header),
+	) {
+		if field.Differs() {
+			different = append(different, field)
+		} else {
+			alike = append(alike, field)
+		}
 	}
+	account := "The account's " + present.TokenTitle(theirs.Kind)
+	rows := comparisonTable("Differences", account, different, kit.Danger)
+	if len(different) == 0 {
+		rows = append(rows, kit.Label("Nothing differs, apart from times and IDs that change with every token.", kit.Wrapped))
+	}
+	return append(rows, comparisonTable("The rest", account, alike, kit.Muted)...)
+}
+
+func comparisonTable(title, account string, fields []decode.Comparison, nameStyle kit.Style) []fyne.CanvasObject {
+	if len(fields) == 0 {
+		return nil
+	}
+	row := func(name, first, second fyne.CanvasObject) fyne.CanvasObject {
+		values := container.NewGridWithColumns(2, kit.Inset(0, kit.Gap, first), kit.Inset(0, kit.Gap, second))
+		return kit.Between(kit.Fixed(claimNameWidth, name), values, nil)
+	}
+	head := func(text string) fyne.CanvasObject { return kit.Label(text, kit.Small, kit.Bold) }
 	value := func(text string) fyne.CanvasObject {
 		if text == "" {
 			return kit.Label("(missing)", kit.Muted)
 		}
 		return kit.Label(text, kit.Wrapped, kit.Selectable)
 	}
-	add := func(title string, fields []decode.Comparison) {
-		if len(fields) == 0 {
-			return
-		}
-		account := "The account's " + present.TokenTitle(theirs.Kind)
-		rows = append(rows, row(
-			kit.Label(title, kit.Small, kit.Bold), kit.Label("Pasted", kit.Small, kit.Bold), kit.Label(account, kit.Small, kit.Bold),
-		))
-		for _, field := range fields[:min(len(fields), mostFields)] {
-			name := kit.Label(cmp.Or(field.Name, `""`), kit.Muted, kit.Wrapped)
-			if field.Differs() {
-				name = kit.Label(field.Name+" differs", kit.Danger, kit.Bold, kit.Wrapped)
-			}
-			rows = append(rows, row(name, value(field.First), value(field.Second)))
-		}
-		rows = append(rows, fieldsLeftOut(len(fields)))
+	rows := []fyne.CanvasObject{row(head(title), head("Pasted"), head(account))}
+	for _, field := range fields[:min(len(fields), mostFields)] {
+		rows = append(rows, row(kit.Label(field.Name, nameStyle, kit.Wrapped), value(field.First), value(field.Second)))
 	}
-	add("Claims", decode.Compare(pasted.Fields, theirs.Fields))
-	add("Header", decode.Compare(pasted.Header, decodedPart(theirs).Header))
-	return rows
+	return append(rows, fieldsLeftOut(len(fields)))
 }

@@ -3,6 +3,7 @@ package ui
 import (
 	"encoding/base64"
 	"testing"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -41,9 +42,11 @@ func TestAPastedTokenIsComparedWithTheAccountsOfTheSameKind(t *testing.T) {
 	u.taps("Decode a pasted token…")
 	input := control[*kit.Entry](u, pastePrompt)
 	u.pastes(input, jwtWith(`{"sub":"joe","role":"buyer"}`))
-	u.sees("sub differs\njoe\n", "role differs\nbuyer\n(missing)")
+	u.sees("Differences\nPasted\nThe account's ID token\nrole\nbuyer\n(missing)\nsub\njoe\ndemo\n")
 
 	u.pastes(input, credential.IDToken)
-	u.sees("The account's ID token")
-	u.doesNotSee("differs")
+	u.sees("The account's ID token", "Nothing differs")
+	u.doesNotSee("Differences")
+	u.sleeps(48 * time.Hour)
+	u.sees("A JWT that expired 1 day")
 }

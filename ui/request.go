@@ -35,6 +35,7 @@ type requestPane struct {
 	space     *workspace            // of the account that is showing
 	set       headerSet
 	exactBody string // see [draft]
+	hasBody   bool
 
 	box                *container.Scroll
 	method, credential *kit.Choice
@@ -162,10 +163,10 @@ func (p *requestPane) takeRequest(req flows.Request) {
 
 // onBody makes a GET a POST when it gets a body, as curl does. The user may choose GET again.
 func (p *requestPane) onBody(body string) {
-	hadBody := p.bodyNote.Box.Visible()
-	if !hadBody && body != "" && p.method.Selected == http.MethodGet {
+	if !p.hasBody && body != "" && p.method.Selected == http.MethodGet {
 		p.method.SetSelected(http.MethodPost)
 	}
+	p.hasBody = body != ""
 	p.fitBoxes()
 }
 
@@ -268,6 +269,15 @@ func (p *requestPane) showAnswers() {
 	kit.LayOut(p.box)
 }
 
+// scrollToAnswers goes only as far as the start of a single reply, so that the URL stays in sight for the next try.
+func (p *requestPane) scrollToAnswers() {
+	if kit.InSight(p.box, p.reply.phrase) && !p.table.box.Visible() {
+		kit.BringIntoView(p.box, p.reply.finder)
+	} else {
+		kit.BringIntoView(p.box, p.results)
+	}
+}
+
 // followExplanation keeps an explanation that is open on the latest signature.
 func (p *requestPane) followExplanation(call accounts.Call) {
 	if p.explanation.box.Visible() {
@@ -292,8 +302,7 @@ func (p *requestPane) roomForReply() float32 {
 // onFind puts the keyboard in the reply's search field, if there is a reply to search.
 func (p *requestPane) onFind() {
 	if kit.InSight(p.box, p.reply.phrase) {
-		p.app.window.focusOn(p.reply.phrase)
-		p.reply.phrase.TypedShortcut(&fyne.ShortcutSelectAll{})
+		p.app.window.typeAnew(p.reply.phrase)
 		kit.BringIntoView(p.box, p.reply.box)
 	}
 }

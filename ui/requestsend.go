@@ -113,7 +113,7 @@ func (p *requestPane) start(space *workspace, d draft, answers []*answer) {
 	p.fetch(ctx, space, 0)
 	if space == p.space {
 		p.showAnswers()
-		kit.BringIntoView(p.box, p.results)
+		p.scrollToAnswers()
 	}
 }
 
@@ -133,7 +133,7 @@ func (p *requestPane) fetch(ctx context.Context, space *workspace, i int) {
 		}
 		if space == p.space {
 			p.showAnswers()
-			kit.BringIntoView(p.box, p.results)
+			p.scrollToAnswers()
 		}
 	})
 }

@@ -39,10 +39,13 @@ func (p *requestPane) onSendAs() {
 	if !ok || len(p.space.answers) > 1 && p.isUnderWay() {
 		return
 	}
+	// A typed credential would go with every row that does not replace it, and the table would mislead.
+	req.Header = slices.DeleteFunc(req.Header, func(h flows.Pair) bool { return strings.EqualFold(h.Name, "Authorization") })
 	space, d := p.space, p.draft()
 	var answers []*answer
 	add := func(account accounts.Account, credential accounts.CredentialChoice) {
-		answers = append(answers, &answer{account: account, asked: link.Probe{Request: req, Credential: credential, IsOneOfSeveral: true}})
+		asked := link.Probe{Request: req, Credential: credential, IsOneOfSeveral: true}
+		answers = append(answers, &answer{account: account, asked: asked})
 	}
 	add(p.account, accounts.OwnCredential)
 	for _, peer := range peers(p.account, p.app.Snapshot.Accounts, req.URL) {
@@ -115,7 +118,7 @@ func newAnswerTable(choose func(row int)) *answerTable {
 }
 
 func answerColumns(sender, status, took, size fyne.CanvasObject) fyne.CanvasObject {
-	const statusWidth, numberWidth = 146, 58
+	const statusWidth, numberWidth = 156, 58
 	numbers := kit.Row(kit.Fixed(statusWidth, status), kit.Fixed(numberWidth, took), kit.Fixed(numberWidth, size))
 	return kit.Inset(kit.Tight, kit.Gap, kit.Between(nil, sender, numbers))
 }

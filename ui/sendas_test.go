@@ -70,11 +70,11 @@ func TestSendAsKeepsTheOtherAccountsFromAnotherServer(t *testing.T) {
 		credentials.add(r.Header.Get("Authorization"))
 	}))
 	defer elsewhere.Close()
-	u.opensRequestPane().url.SetText(elsewhere.URL)
+	u.opensRequestPane().fill(drafted(http.MethodGet, elsewhere.URL, "authorization: Bearer typed", ""))
 	u.taps("Send as…")
 	u.sees("No credential\n200 OK", "Other accounts join in if")
 	if got := credentials.all(); len(got) != 2 || got[1] != "" {
-		t.Errorf("the other server got %d requests", len(got))
+		t.Errorf("the other server got %q", got)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -32,7 +33,7 @@ type tokenPane struct {
 func newTokenPane(w *window) *tokenPane {
 	p := &tokenPane{app: w.app, cards: kit.Column(kit.Roomy)}
 	pasted := kit.NewButton("Decode a pasted token…", nil, func() { w.openDecoder(p.account.Name) })
-	p.box = kit.Scrolling(kit.Column(kit.Roomy, p.cards, kit.Row(pasted)))
+	p.box = kit.Scrolling(kit.Column(kit.Gap, kit.Row(layout.NewSpacer(), pasted), p.cards))
 	return p
 }
 
@@ -114,7 +115,7 @@ func decodedPart(token accounts.Token) decode.Token {
 const (
 	notVerified    = "Decoded here, and not verified"
 	mostFields     = 100
-	claimNameWidth = 142
+	claimNameWidth = 150
 )
 
 func decodedRows(token decode.Token) []fyne.CanvasObject {

@@ -19,7 +19,7 @@ func (c Comparison) Differs() bool {
 	return c.First != c.Second && !isExpected
 }
 
-// Compare pairs the fields of two tokens by name. Those that differ come first.
+// Compare pairs the fields of two tokens by name.
 func Compare(first, second []flows.Pair) []Comparison {
 	var all []Comparison
 	place := map[string]int{}
@@ -34,13 +34,5 @@ func Compare(first, second []flows.Pair) []Comparison {
 			all = append(all, Comparison{Name: field.Name, Second: field.Value})
 		}
 	}
-	var different, alike []Comparison
-	for _, c := range all {
-		if c.Differs() {
-			different = append(different, c)
-		} else {
-			alike = append(alike, c)
-		}
-	}
-	return append(different, alike...)
+	return all
 }

@@ -100,11 +100,11 @@ func TestClaimsCannotSteerTheDisplay(t *testing.T) {
 	}
 }
 
-func TestDifferencesComeFirstAndTimesAreNotAmongThem(t *testing.T) {
+func TestTimesAreADifferenceOnlyWhereOneTokenLacksThem(t *testing.T) {
 	first := flows.ParseQuery("aud=shop&exp=1&nbf=1&role=buyer")
 	second := flows.ParseQuery("aud=shop&exp=2&role=admin&scope=all")
-	want := []Comparison{{"nbf", "1", ""}, {"role", "buyer", "admin"}, {"scope", "", "all"}, {"aud", "shop", "shop"}, {"exp", "1", "2"}}
-	if got := Compare(first, second); !slices.Equal(got, want) {
+	got := slices.DeleteFunc(Compare(first, second), func(c Comparison) bool { return !c.Differs() })
+	if want := []Comparison{{"nbf", "1", ""}, {"role", "buyer", "admin"}, {"scope", "", "all"}}; !slices.Equal(got, want) {
 		t.Errorf("got %v", got)
 	}
 }
