@@ -12,6 +12,7 @@ import (
 	"github.com/tokentray/tokentray/accounts/internal/settingsfile"
 	"github.com/tokentray/tokentray/accounts/internal/store"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/core/browser"
 )
 
 // An Effect is what importing does to one account.
@@ -149,7 +150,8 @@ func merge(old *account.State, d Definition, allowLocal bool) (Preview, Definiti
 			merged[f.Key] = own[f.Key]
 		}
 		offered := merged[f.Key]
-		needsConsent := f.Type.IsLocal() && offered != "" && offered != own[f.Key]
+		namesNoProgram := f.Type == flows.Command && browser.IsSeparate(offered)
+		needsConsent := f.Type.IsLocal() && !namesNoProgram && offered != "" && offered != own[f.Key]
 		if needsConsent {
 			p.Local = append(p.Local, flows.Pair{Name: f.Key, Value: offered})
 		}

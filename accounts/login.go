@@ -3,20 +3,36 @@ package accounts
 import (
 	"context"
 
+	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/login"
 	"github.com/tokentray/tokentray/flows"
 )
 
+// A BrowserChoice says where one login opens. The zero value leaves that to the account's browser setting.
+type BrowserChoice int
+
+// The choices of browser.
+const (
+	// SeparateWindow is a Chrome, Edge or Chromium where nobody is logged in yet. Any redirect URI works there.
+	SeparateWindow = BrowserChoice(login.SeparateWindow)
+	// UsualBrowser is the user's own, in place of a separate window. The server is told to ask who logs in.
+	UsualBrowser = BrowserChoice(login.UsualBrowser)
+)
+
+// SeparateWindowAdvice ends each of [Account.Warnings] that says that the login may be for the wrong user.
+const SeparateWindowAdvice = account.SeparateWindowAdvice
+
 // LoginOptions change how [Manager.Login] involves the person.
 type LoginOptions struct {
 	NoBrowser bool
+	Browser   BrowserChoice
 	Show      func(flows.Prompt) // called when the person is needed; it must not block
 }
 
 // Login logs the account in, and returns once the credential is stored or the login has failed.
 // It takes the place of a login of the same account that is still waiting.
 func (m *Manager) Login(ctx context.Context, name string, options LoginOptions) error {
-	return m.logins.Login(ctx, name, login.Options{NoBrowser: options.NoBrowser, Show: options.Show})
+	return m.logins.Login(ctx, name, login.Options{NoBrowser: options.NoBrowser, Browser: login.Browser(options.Browser), Show: options.Show})
 }
 
 // OpenLoginPage shows the page of the login that is waiting. If the browser cannot be opened the

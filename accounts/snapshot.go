@@ -20,11 +20,13 @@ func (m *Manager) Snapshot() Snapshot {
 	contents, at := m.store.Contents(), m.clock.Read()
 	slices.SortFunc(contents.Accounts, func(a, b store.Known) int { return strings.Compare(a.Name, b.Name) })
 	snapshot := Snapshot{Loaded: contents.Loaded, Err: contents.Err, Accounts: make([]Account, len(contents.Accounts))}
+	users := account.UsersOf(m.store.States())
 	for i, known := range contents.Accounts {
 		if file := known.File; known.State == nil {
 			snapshot.Accounts[i] = Account{Name: known.Name, Label: file.Label(known.Name), Provider: file.Provider, Settings: file.Settings}
 		} else {
 			snapshot.Accounts[i] = m.view(known.State, at)
+			snapshot.Accounts[i].Warnings = append(snapshot.Accounts[i].Warnings, users.Warnings(known.State)...)
 		}
 	}
 	return snapshot
@@ -36,7 +38,9 @@ func (m *Manager) Account(ctx context.Context, name string) (Account, error) {
 	if err != nil {
 		return Account{}, err
 	}
-	return m.view(s, m.clock.Read()), nil
+	a := m.view(s, m.clock.Read())
+	a.Warnings = append(a.Warnings, account.UsersOf(m.store.States()).Warnings(s)...) // among those that this process has read
+	return a, nil
 }
 
 // view puts together what the files and the parts know of an account.

@@ -87,6 +87,10 @@ func wayOut(command, account string, problem *flows.Error) string {
 	case flows.TrustCertificate:
 		trusted := append(slices.Clone(problem.Certificate.Others), problem.Certificate.Fingerprint)
 		return ": tokenctl set " + name + " trusted_certificate=" + strings.ReplaceAll(strings.Join(trusted, ","), ":", "")
+	case flows.UseSeparateWindow:
+		return ": tokenctl login " + name + " --separate"
+	case flows.UseUsualBrowser:
+		return ": tokenctl login " + name + " --separate=false"
 	case flows.AllowReplacing:
 		return ": --replace"
 	}

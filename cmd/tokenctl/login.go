@@ -15,6 +15,7 @@ import (
 
 func (c *cli) login() *cobra.Command {
 	var options accounts.LoginOptions
+	var separate bool
 	command := c.forAccount("login NAME", "Log in, through the browser if the provider wants that", func(name string, _ []string) error {
 		ctx, cancel := context.WithCancelCause(c.ctx)
 		defer cancel(nil)
@@ -37,6 +38,16 @@ func (c *cli) login() *cobra.Command {
 		return c.report(name, done)
 	})
 	command.Flags().BoolVar(&options.NoBrowser, "no-browser", false, "only print the login URL")
+	command.Flags().BoolVar(&separate, "separate", false,
+		"use a browser window where nobody is logged in; with =false, use the usual browser in its place")
+	command.MarkFlagsMutuallyExclusive("no-browser", "separate")
+	command.PreRun = func(*cobra.Command, []string) {
+		if separate {
+			options.Browser = accounts.SeparateWindow
+		} else if command.Flags().Changed("separate") {
+			options.Browser = accounts.UsualBrowser
+		}
+	}
 	return command
 }
 

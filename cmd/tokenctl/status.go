@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/present"
 )
 
@@ -29,6 +30,9 @@ func (c *cli) report(name, done string) error {
 
 func (c *cli) warn(account accounts.Account) {
 	for _, warning := range account.Warnings {
+		if present.DoubtsUser(warning) {
+			warning += wayOut("", account.Name, &flows.Error{Remedy: flows.UseSeparateWindow})
+		}
 		c.tell(warning)
 	}
 }

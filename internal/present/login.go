@@ -1,6 +1,29 @@
 package present
 
-import "github.com/tokentray/tokentray/flows"
+import (
+	"slices"
+	"strings"
+
+	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/flows"
+)
+
+// UsesBrowser reports whether the account's login goes through a browser, and so can use a separate window.
+func UsesBrowser(a accounts.Account) bool {
+	if a.Status == accounts.Unread || a.Status == accounts.Invalid || a.Traits.Unattended {
+		return false
+	}
+	f, unknown := a.Provider.Field("browser")
+	return unknown == nil && f.When.Holds(a.Provider.Effective(a.Settings))
+}
+
+// DoubtsUser reports whether a warning says that the login may be for the wrong user.
+func DoubtsUser(warning string) bool {
+	return strings.HasSuffix(warning, accounts.SeparateWindowAdvice)
+}
+
+// MayBeWrongUser reports whether the account has such a warning.
+func MayBeWrongUser(a accounts.Account) bool { return slices.ContainsFunc(a.Warnings, DoubtsUser) }
 
 // Instructions tell a person what to do while a login waits for them.
 type Instructions struct {
@@ -17,6 +40,8 @@ func InstructionsFor(prompt flows.Prompt) Instructions {
 		return Instructions{InBrowser: "Enter or confirm this code there:"}
 	case prompt.Return == flows.ByVerifier:
 		return Instructions{"Allow access there, and it shows a code.", "Then type the code here.", "Code"}
+	case prompt.Separate:
+		return Instructions{InBrowser: "Log in there. Closing that window cancels the login."}
 	case prompt.Obstacle != "":
 		return Instructions{"Log in there. The browser cannot come back by itself: " + prompt.Obstacle + ".", copyIt, address}
 	case prompt.Return == flows.ByAddress:

@@ -44,6 +44,7 @@ type State struct {
 	Server         string // see serverOf
 
 	outdated string        // the key of a setting that has changed since the login
+	user     clientUser    // see [Users]
 	exposed  bool          // it uses plain http without allow_http, which its provider tolerates
 	doubts   []string      // about its settings
 	setBack  time.Duration // the clock's, when this process first saw the credential
@@ -103,6 +104,7 @@ func (o Opener) Open(name string, file settingsfile.File, r Record, recordErr er
 	}
 	s.hold()
 	s.outdated = s.changedSinceLogin()
+	s.user = s.findClientUser()
 	s.reviewTroubles()
 	return s
 }

@@ -2,6 +2,7 @@
 package login
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -20,6 +21,7 @@ const Timeout = 10 * time.Minute
 // Options change how a login involves the person.
 type Options struct {
 	NoBrowser bool
+	Browser   Browser
 	Show      func(flows.Prompt) // called when the person is needed; it must not block
 	Changes   flows.Settings     // stored with the credential, if there is one
 }
@@ -48,24 +50,33 @@ func (ls *Logins) Login(ctx context.Context, name string, options Options) error
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 
+	alike := ls.store.LoggedInAlike(s)
 	l := &login{of: stored, cancel: cancel, done: make(chan struct{})}
-	l.trip = ls.hub.NewTrip(func(prompt flows.Prompt) { ls.prompt(l, prompt, options) })
+	l.trip = ls.newTrip(ctx, l, options)
+	p := person{trip: l.trip}
+	if _, isUsual := l.trip.(usualTrip); isUsual {
+		p.sharesBrowser = len(alike) > 0 || options.Browser == UsualBrowser || ls.endedAsOtherUser(name)
+		p.sharesWith = alike
+	}
 	ls.begin(l)
 
-	ctx, j := ls.log.Journal(ctx, name, s.Secrets())
-	l.err = j.Finish(ls.obtain(ctx, s, redactingPerson{l.trip, j}, options.Changes), "Logged in", "Could not log in")
+	ctx, p.journal = ls.log.Journal(ctx, name, s.Secrets())
+	l.err = p.journal.Finish(ls.obtain(ctx, s, p, options.Changes), "Logged in", "Could not log in")
 	l.trip.Finish(l.err)
 	ls.end(l)
 	return l.err
 }
 
-func (ls *Logins) obtain(ctx context.Context, s *account.State, person redactingPerson, changes flows.Settings) error {
+func (ls *Logins) obtain(ctx context.Context, s *account.State, person person, changes flows.Settings) error {
 	if s.Traits.StartsFrom != "" {
 		return ls.start(ctx, s.Name, person.journal)
 	}
 	c, err := s.Flow.Login(ctx, person)
 	if _, isHeld := s.Flow.(flows.Holder); err == nil && !isHeld {
 		err = account.VetExpiry(c, s.Env.Now())
+	}
+	if len(person.sharesWith) > 0 && account.UserOf(c) == "" {
+		c.Identity.Notice = cmp.Or(c.Identity.Notice, account.UnknownUserNotice(person.sharesWith[0]))
 	}
 	switch {
 	case err == nil:
@@ -116,13 +127,20 @@ func (ls *Logins) storeRefusal(ctx context.Context, began *account.State) {
 	})
 }
 
-// A redactingPerson tells the journal the codes that come back from the browser.
-type redactingPerson struct {
+// A person is whom a flow is given.
+type person struct {
 	trip
 	journal *activity.Journal
+
+	sharesBrowser bool             // it may be logged in as somebody else
+	sharesWith    []*account.State // the accounts whose user that may be
 }
 
-func (p redactingPerson) Visit(ctx context.Context, visit flows.Visit) (url.Values, error) {
+// SharesBrowser lets an OAuth 2 login have the server ask who logs in.
+func (p person) SharesBrowser() bool { return p.sharesBrowser }
+
+// Visit tells the journal the codes that come back from the browser.
+func (p person) Visit(ctx context.Context, visit flows.Visit) (url.Values, error) {
 	params, err := p.trip.Visit(ctx, visit)
 	p.journal.Add(params.Get("code"))
 	return params, err

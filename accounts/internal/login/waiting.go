@@ -65,6 +65,14 @@ func (ls *Logins) Progress(s *account.State) Progress {
 	return Progress{}
 }
 
+// endedAsOtherUser reports whether the account's last login was refused for its user.
+func (ls *Logins) endedAsOtherUser(name string) bool {
+	ls.mu.Lock()
+	defer ls.mu.Unlock()
+	last := ls.failed[name]
+	return last != nil && flows.AsError(last.err).Remedy == flows.UseSeparateWindow
+}
+
 // Forget drops the last failure of an account that is gone.
 func (ls *Logins) Forget(name string) {
 	ls.mu.Lock()
@@ -128,7 +136,7 @@ func (ls *Logins) OpenPage(name string) {
 	if prompt == nil || ls.browser == nil {
 		return
 	}
-	err := ls.browser(prompt.URL, l.of.Settings["browser"])
+	err := l.trip.Open(*prompt)
 	ls.mu.Lock()
 	l.browserErr = err
 	ls.mu.Unlock()

@@ -20,6 +20,9 @@ import (
 // patience is how long an opener gets to fail. One that is still running by then is the browser.
 const patience = 2 * time.Second
 
+// IsSeparate reports whether an account's browser setting asks for a [Window], and so is no command.
+func IsSeparate(setting string) bool { return strings.EqualFold(setting, "separate") }
+
 // Open shows an http or https page with command, else with $BROWSER, else in the default browser.
 // No shell is involved: a command is split at spaces outside quotes, and gets the address in place
 // of %s or as its last argument.
