@@ -10,10 +10,12 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
 	"github.com/tokentray/tokentray/e2e/rig"
+	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/sandbox"
 )
 
@@ -29,6 +31,21 @@ func awaitLog(d *rig.Desktop, words string) {
 func awaitRefresh(box *sandbox.Sandbox) {
 	before := box.Grants("renteon", "refresh_token")
 	rig.Await("a background refresh", func() bool { return box.Grants("renteon", "refresh_token") > before })
+}
+
+// holdReplies makes the providers wait until answer is called. It closes asked at the first request.
+func holdReplies(t *testing.T, box *sandbox.Sandbox) (asked <-chan struct{}, answer func()) {
+	arrived, released := make(chan struct{}), make(chan struct{})
+	var once sync.Once
+	box.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		once.Do(func() { close(arrived) })
+		select {
+		case <-released:
+			next.ServeHTTP(w, r)
+		case <-t.Context().Done():
+		}
+	})
+	return arrived, func() { close(released) }
 }
 
 // spoil replaces a file in the profile, and returns the function that puts it back.
@@ -103,26 +120,33 @@ func TestTheAppWaitsForALateDisplayAndRefreshesMeanwhile(t *testing.T) {
 
 func TestALaunchRunsWhileTheLastOneStillStoresASlowRefresh(t *testing.T) {
 	d, box := loggedIn(t, sandbox.Options{TokenLifetime: shortLife})
-	asked, answer := make(chan struct{}), make(chan struct{})
-	var once sync.Once
-	box.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		once.Do(func() { close(asked) })
-		select {
-		case <-answer:
-			next.ServeHTTP(w, r)
-		case <-t.Context().Done():
-		}
-	})
+	asked, answer := holdReplies(t, box)
 	first := d.Launch(rig.Tokentray(), "--hidden")
 	<-asked
 	d.TrayItem("Quit").Click()
 	second := d.Launch(rig.Tokentray())
 	rig.Await("the second launch has a window", func() bool { return len(second.Children()) > 0 })
-	close(answer)
+	answer()
 	if first.ExitCode() != 0 {
 		t.Errorf("quitting gave exit code %d", first.ExitCode())
 	}
 	awaitRefresh(box)
+}
+
+func TestAReplyThatArrivesDuringAFreezeIsRead(t *testing.T) {
+	d, box := loggedIn(t, sandbox.Options{TokenLifetime: shortLife})
+	asked, answer := holdReplies(t, box)
+	app := d.Launch(rig.Tokentray(), "--hidden")
+	<-asked
+	rig.Check(app.Process.Signal(syscall.SIGSTOP))
+	answer()
+	time.Sleep(flows.ReplyTimeout + time.Second)
+	rig.Check(app.Process.Signal(syscall.SIGCONT))
+	awaitRefresh(box)
+	awaitRefresh(box) // by now, a refusal of the last one would have brought a login
+	if logins := box.Grants("renteon", "password"); logins != 1 {
+		t.Errorf("the password was sent %d times, so the refresh token was lost", logins)
+	}
 }
 
 func TestNoSecondInstanceStartsInACopyOfTheProfile(t *testing.T) {
