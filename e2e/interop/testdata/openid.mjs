@@ -31,6 +31,10 @@ const provider = new Provider(issuer, {
     client('basic', 'client_secret_basic', { client_secret }),
     client('post', 'client_secret_post', { client_secret }),
     client('none', 'none', { grant_types: ['authorization_code', 'refresh_token'] }),
+    client('shop', 'none', {
+      grant_types: ['authorization_code', 'refresh_token'],
+      redirect_uris: ['http://127.0.0.1/callback', 'https://shop.test/callback', 'com.example.shop:/callback'],
+    }),
     client('private_key_jwt', 'private_key_jwt', { jwks: { keys: [clientKey] } }),
   ],
   jwks: { keys: [generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' })] },
