@@ -120,6 +120,9 @@ func (m *Manager) Run(ctx context.Context) {
 	parts.Go(func() { m.store.Follow(ctx) })
 	parts.Go(func() { m.store.Mend(ctx) })
 	parts.Go(func() { m.receivers.Keep(ctx) })
+	if m.options.Browser != nil {
+		parts.Go(browser.RemoveLeftovers)
+	}
 	m.refresher.KeepFresh(ctx)
 	parts.Wait()
 }
