@@ -32,7 +32,7 @@ func (m *Manager) stateWith(ctx context.Context, name string, choice CredentialC
 	case choice == NoCredential:
 		return decoy.Without(s), nil
 	case choice == BrokenCredential:
-		return decoy.Broken(s)
+		return decoy.Broken(ctx, s)
 	}
 	return nil, flows.Invalid.New("the choice of credential is not known", "use own, none or broken")
 }

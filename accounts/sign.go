@@ -60,7 +60,7 @@ func (m *Manager) SignWith(ctx context.Context, name string, req flows.Request, 
 			return Signed{}, flows.Invalid.New("this provider signs each request, and there is none to sign", "give a URL, or set check_url")
 		}
 	}
-	return m.sign(s, req)
+	return m.sign(ctx, s, req)
 }
 
 // UsualRequest is what is signed when no request is given: the last one, else the check call.
@@ -73,7 +73,7 @@ func (a Account) UsualRequest() flows.Request {
 
 func (a Account) checkURL() string { return cmp.Or(a.Settings["check_url"], a.Traits.Check) }
 
-func (m *Manager) sign(s *account.State, typed flows.Request) (_ Signed, err error) {
+func (m *Manager) sign(ctx context.Context, s *account.State, typed flows.Request) (_ Signed, err error) {
 	typed.URL = strings.TrimSpace(typed.URL)
 	var req flows.Request
 	if typed.URL != "" {
@@ -82,8 +82,39 @@ func (m *Manager) sign(s *account.State, typed flows.Request) (_ Signed, err err
 			return Signed{}, err
 		}
 	}
-	signature, err := s.Env.Sign(s.Flow, s.Credential(m.clock.Read()), req)
+	signer, err := m.signerFor(ctx, s, req.URL)
+	if err != nil {
+		return Signed{}, err
+	}
+	signature, err := s.Env.Sign(signer, s.Credential(m.clock.Read()), req)
 	return signedOf(s, typed, req, signature), err
+}
+
+// signerFor returns the account's flow, unless that needs a challenge. It then gets one by a GET without a
+// credential, since the request itself might take effect. Where only writes are protected, check_url may have one.
+func (m *Manager) signerFor(ctx context.Context, s *account.State, address string) (flows.Signer, error) {
+	challenged, ok := s.Flow.(flows.Challenged)
+	if !ok {
+		return s.Flow, nil
+	}
+	ctx, journal := m.log.Journal(ctx, s.Name, s.Secrets())
+	for _, asked := range slices.Compact([]string{address, s.Settings["check_url"]}) {
+		if flows.Origin(asked) != flows.Origin(address) {
+			continue
+		}
+		reply, err := s.Env.Send(ctx, flows.Request{Method: http.MethodGet, URL: asked})
+		if err != nil {
+			return nil, journal.Error(err)
+		}
+		if answer := challenged.Answer(asked, reply); answer != nil {
+			return answer, nil
+		}
+		if advice := flows.Advice(s.Flow, reply); advice != "" {
+			return nil, flows.Failed.New(reply.Host+" answered "+reply.StatusLine(), advice)
+		}
+	}
+	return nil, flows.Failed.New("the header answers a challenge, and "+flows.Host(address)+" has sent none for a GET",
+		"send the request from TokenTray, or set check_url to a GET that needs the password")
 }
 
 // signedOf adds to a signature how to connect, and the warnings about the request as it was typed.

@@ -40,6 +40,16 @@ func Follow(signer Signer, address string, reply Reply) (again bool) {
 	return ok && follower.FollowNonce(address, reply.Status, reply.Header)
 }
 
+// FollowUp is [Follow] for a signer that may be [Challenged]. It also returns the signer for the next try.
+func FollowUp(signer Signer, address string, reply Reply) (next Signer, again bool) {
+	if challenged, ok := signer.(Challenged); ok {
+		if answer := challenged.Answer(address, reply); answer != nil {
+			return answer, true
+		}
+	}
+	return signer, Follow(signer, address, reply)
+}
+
 // Advice returns what signer knows to help against a refusal by the API, or "".
 func Advice(signer Signer, refusal Reply) string {
 	if adviser, ok := signer.(Adviser); ok && refusal.Status/100 == 4 {
@@ -66,7 +76,9 @@ func (e Env) Ask(ctx context.Context, signer Signer, c Credential, req Request) 
 		if err != nil {
 			return resend.Answered, err
 		}
-		return resend.Judge(reply.Status, Follow(signer, req.URL, reply), e.ExpiredStatuses), nil
+		var wantsNonce bool
+		signer, wantsNonce = FollowUp(signer, req.URL, reply)
+		return resend.Judge(reply.Status, wantsNonce, e.ExpiredStatuses), nil
 	}
 	last, _, err := resend.Request{Send: send}.Run()
 	if err != nil {

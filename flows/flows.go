@@ -90,6 +90,13 @@ type NonceFollower interface {
 	WithNonces(Credential) Credential
 }
 
+// A Challenged is a [Signer] that signs in answer to a server's challenge, as HTTP Digest does. See [FollowUp].
+type Challenged interface {
+	// Answer is shown each reply. If that has a challenge to answer, it returns the signer for one more try
+	// of that request, and otherwise nil.
+	Answer(address string, reply Reply) Signer
+}
+
 // An Adviser knows the setting that helps against some refusals by an API. See [Advice].
 type Adviser interface {
 	Advise(refusal Reply) string

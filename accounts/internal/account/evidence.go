@@ -42,7 +42,8 @@ func (r Record) checkedID() string {
 	return r.LoginID()
 }
 
-func (s *State) wasAccepted() bool { return s.Record.Accepted.LoginID == s.Record.checkedID() }
+// WasAccepted reports whether the login has passed a check.
+func (s *State) WasAccepted() bool { return s.Record.Accepted.LoginID == s.Record.checkedID() }
 
 // WantsTrial reports whether the account is unchecked, and a refresh would get the provider's word on it.
 func (s *State) WantsTrial() bool { return s.Unchecked() && s.Refreshable() && !s.Traits.Offline }
@@ -50,12 +51,12 @@ func (s *State) WantsTrial() bool { return s.Unchecked() && s.Refreshable() && !
 // Unchecked reports whether the account has a login about which the provider has said nothing yet, good or bad.
 func (s *State) Unchecked() bool {
 	r := s.Record
-	if s.Problem != nil || s.Unbound() != nil || r.FailedCheck != nil || r.LastFailure != nil && !s.Reopened {
+	if s.Problem != nil || s.Unbound() != nil || s.isStopped() || r.FailedCheck != nil || r.LastFailure != nil && !s.Reopened {
 		return false
 	}
 	// A bearer token that cannot be refreshed has no use for a secret until the next login.
 	isUntried := r.Untried != "" && (s.Refreshable() || s.Traits.PerRequest)
-	return isUntried || s.Traits.Offline && !s.wasAccepted()
+	return isUntried || s.Traits.Offline && !s.WasAccepted()
 }
 
 // WantsCheck reports whether a check may tell something that has not been known for the last few minutes.
@@ -66,7 +67,7 @@ func (s *State) WantsCheck(at clock.Moment) bool {
 		return false
 	case s.Unchecked(), s.Record.FailedCheck != nil:
 		return true
-	case s.wasAccepted() && isRecent(s.Record.Accepted.At):
+	case s.WasAccepted() && isRecent(s.Record.Accepted.At):
 		return false
 	}
 	return s.Traits.Offline || !isRecent(s.Credential(at).IssuedAt)

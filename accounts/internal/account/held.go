@@ -22,6 +22,9 @@ func (s *State) hold() {
 	} else if s.Record.Login != nil && s.Record.Login.MadeFrom == login.ID {
 		return
 	}
+	if s.Record.Login != nil && s.Record.Login.ID != login.ID { // it was refused for another user or server
+		s.Record.LoginRefused = false
+	}
 	s.Record.Login = login
 }
 
@@ -38,6 +41,23 @@ func (s *State) AwaitsToken() bool {
 func (s *State) holds() bool {
 	_, ok := s.Flow.(flows.Holder)
 	return ok
+}
+
+// SignsWithPassword reports whether each API request has a person's password, so that each refusal may count against them.
+func (s *State) SignsWithPassword() bool { return s.holds() && s.SendsPassword() }
+
+// isStopped reports whether no request may be signed, because the password in it was refused.
+func (s *State) isStopped() bool { return s.SignsWithPassword() && s.Record.LoginRefused }
+
+// WrongPassword is the failure of an account that signs with its password, once an API has refused that.
+func (s *State) WrongPassword() error {
+	next := "correct them, or log in to try once more"
+	if !s.HasCheck() {
+		next += "; if only that request was not allowed, set check_url to one that is"
+	}
+	err := flows.LoginNeeded.New("the server refused the user name or the password, so they are not sent again", next)
+	err.Field = "password"
+	return err.Refusing(flows.RefusedPassword)
 }
 
 // ExpiryWarning is what to tell whoever uses a credential that still serves, or "".

@@ -87,6 +87,8 @@ func (s *State) Lapsed(at clock.Moment) error {
 		return err
 	}
 	switch f := s.Record.LastFailure; {
+	case s.isStopped():
+		return s.WrongPassword()
 	case s.Reopened:
 		return nil
 	case f.Is(Ended):
@@ -132,6 +134,8 @@ func (s *State) Checked(c flows.Credential, verdict error, o Outcome, settings f
 		stored := r.Login.Credential
 		stored.Identity, stored.Memo = r.ShownIdentity(c), c.Memo
 		return r.Amended(stored)
+	case PasswordRefused:
+		r.LoginRefused, r.Accepted = true, Acceptance{}
 	case Ended:
 		r.LastFailure = NewFailure(verdict, o, settings, now)
 		r.LastFailure.ByCheck = !s.Record.LastFailure.Is(Ended) || s.Record.LastFailure.ByCheck

@@ -1,9 +1,10 @@
 // Package decoy makes copies of an account that send no credential or a wrong one, to test what an API refuses.
 //
-// A copy is only for signing and sending. It is never stored or refreshed, and it takes no nonce from a reply.
+// A copy is only for signing and sending. It is never stored or refreshed, and its nonces are not the account's.
 package decoy
 
 import (
+	"context"
 	"crypto/rand"
 	"maps"
 	"net/url"
@@ -35,7 +36,7 @@ func Without(s *account.State) *account.State {
 
 // Broken returns a copy of s whose credential is well formed and wrong. Its flow is opened with made-up
 // secrets and signs with a made-up token, so it has no real one to give away.
-func Broken(s *account.State) (*account.State, error) {
+func Broken(ctx context.Context, s *account.State) (*account.State, error) {
 	copied := *s
 	settings := madeUpSettings(s.File.Provider, s.Settings)
 	copied.Env.APIHeaders = settings.APIHeaders()
@@ -47,11 +48,21 @@ func Broken(s *account.State) (*account.State, error) {
 		signature, err := flow.Sign(c, req)
 		return spoilKeySignature(signature), err
 	})
+	if _, ok := flow.(flows.Challenged); ok { // it sends no credential before it has answered a challenge
+		copied.Flow = flow
+	}
 
 	login := account.Login{Credential: flows.Credential{Token: rand.Text()}}
 	if s.Record.Login != nil {
 		login = *s.Record.Login
 		login.Credential = madeUpCredential(login.Credential)
+	}
+	if s.Traits.MakesToken { // the stored one may be missing, or be refused for its age
+		made, err := flow.Login(ctx, nil)
+		if err != nil {
+			return nil, err
+		}
+		login.Credential = madeUpCredential(made)
 	}
 	copied.Record.Login = &login
 	return &copied, nil

@@ -39,6 +39,11 @@ func (r *Refresher) Renew(ctx context.Context, seen *account.State) (*account.St
 	if seen.Refreshable() {
 		return r.refresh(ctx, seen, rejected)
 	}
+	// A check would send the password a second time, which only one that has worked is worth.
+	if seen.SignsWithPassword() && (!seen.HasCheck() || !seen.WasAccepted()) {
+		refusal := seen.WrongPassword()
+		return nil, cmp.Or(r.storeVerdict(context.WithoutCancel(ctx), seen, flows.Credential{}, refusal, account.PasswordRefused), refusal)
+	}
 	if !seen.HasCheck() {
 		return nil, nil
 	}
@@ -119,10 +124,17 @@ func (r *Refresher) ask(ctx context.Context, s *account.State) (flows.Credential
 	if flows.KindOf(err) == flows.LoginNeeded && account.OutcomeOfCheck(err) == account.Inconclusive {
 		err = stillRefused(err)
 	}
-	if s.Traits.Offline && flows.RefusalOf(err) == flows.RefusedRequest {
+	advice := flows.Advice(s.Flow, reply)
+	switch {
+	case flows.RefusalOf(err) != flows.RefusedRequest:
+	case s.SignsWithPassword() && advice == "":
+		err = s.WrongPassword()
+	case s.SignsWithPassword():
+		err = flows.Failed.New(reply.Host+" answered "+reply.StatusLine(), "").Refusing(flows.RefusedRequest)
+	case s.Traits.Offline:
 		err = storedRefused(err)
 	}
-	if advice := flows.Advice(s.Flow, reply); advice != "" && flows.KindOf(err) == flows.Failed {
+	if advice != "" && flows.KindOf(err) == flows.Failed {
 		advised := *flows.AsError(err)
 		advised.Next, err = advice, &advised
 	}

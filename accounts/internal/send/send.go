@@ -40,7 +40,7 @@ type Result struct {
 
 // Send sends req with the credential of s. Any status is a reply.
 func Send(ctx context.Context, clock *clock.Clock, s *account.State, req Request) (Result, error) {
-	t := trip{Result: Result{State: s}, clock: clock, source: req}
+	t := trip{Result: Result{State: s}, clock: clock, source: req, signer: s.Flow}
 	var err error
 	t.Verdict, t.Repeats, err = resend.Request{
 		Send:   func() (resend.Verdict, error) { return t.send(ctx) },
@@ -54,14 +54,18 @@ type trip struct {
 	Result
 	clock  *clock.Clock
 	source Request
+	signer flows.Signer // the account's flow, or its answer to a challenge
 }
 
 func (t *trip) renew(ctx context.Context) (bool, error) {
+	if t.State.SignsWithPassword() && flows.Advice(t.State.Flow, t.Reply) != "" { // a setting is at fault, and not the password
+		return false, nil
+	}
 	renewed, err := t.source.Renew(ctx, t.State)
 	if err != nil || renewed == nil {
 		return false, err
 	}
-	t.State = renewed
+	t.State, t.signer = renewed, renewed.Flow
 	return true, nil
 }
 
@@ -76,7 +80,8 @@ func (t *trip) send(ctx context.Context) (resend.Verdict, error) {
 	if err != nil {
 		return resend.Answered, err
 	}
-	wantsNonce := flows.Follow(s.Flow, t.Request.URL, t.Reply)
+	var wantsNonce bool
+	t.signer, wantsNonce = flows.FollowUp(t.signer, t.Request.URL, t.Reply)
 	return resend.Judge(t.Reply.Status, wantsNonce, s.Env.ExpiredStatuses), nil
 }
 
@@ -117,7 +122,7 @@ func (t *trip) sendTo(ctx context.Context, api string) (err error) {
 	if err != nil {
 		return err
 	}
-	t.Signature, err = s.Env.Sign(s.Flow, s.Credential(t.clock.Read()), t.Request)
+	t.Signature, err = s.Env.Sign(t.signer, s.Credential(t.clock.Read()), t.Request)
 	if err != nil {
 		return err
 	}
