@@ -21,6 +21,9 @@ func KeyAlgorithms() []string {
 // Sign returns claims as a JWT. The algorithm is the one that key names, or else the usual one for its kind.
 func Sign(key jose.JSONWebKey, claims Claims) (string, error) {
 	options := new(jose.SignerOptions).WithType("JWT")
+	if key.KeyID != "" { // go-jose names only a key that has a public half
+		options.WithHeader("kid", key.KeyID)
+	}
 	if len(key.Certificates) > 0 { // Entra and ADFS find the key by its certificate's thumbprint
 		old, current := sha1.Sum(key.Certificates[0].Raw), sha256.Sum256(key.Certificates[0].Raw)
 		options.WithHeader("x5t", base64.RawURLEncoding.EncodeToString(old[:]))
