@@ -5,7 +5,6 @@ package e2e
 
 import (
 	"bytes"
-	"context"
 	"net"
 	"net/http"
 	"os"
@@ -41,34 +40,14 @@ func session(t *testing.T, options sandbox.Options, names ...string) (*rig.Deskt
 }
 
 // allowInChromium presses Allow on a login page, and returns the text of the page that follows.
-func allowInChromium(t *testing.T, d *rig.Desktop, page string) string {
+func allowInChromium(t *testing.T, page string) string {
 	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.DisableGPU, chromedp.UserDataDir(d.Path("chromium")), chromedp.Env(d.Env...), chromedp.WSURLReadTimeout(time.Minute),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // Chromium will not start as root without it
-	)
-	ctx, stop := context.WithTimeout(t.Context(), 2*time.Minute)
-	defer stop()
-	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
-	defer stopBrowser()
-	ctx, _ = chromedp.NewContext(ctx)
+	ctx := rig.Chromium(t)
 	rig.Check(chromedp.Do(ctx, chromedp.Navigate(page)))
 	rig.Must(chromedp.RunResponse(ctx, chromedp.Click("#allow")))
 	text := rig.Must(chromedp.Run(ctx, chromedp.Text("main")))
 	rig.Check(chromedp.Cancel(ctx))
 	return text
-}
-
-func copyFromTray(d *rig.Desktop, phrases ...string) (copied string) {
-	before := d.Clipboard()
-	d.TrayItem(phrases...).Click()
-	rig.Await("the clipboard changes", func() bool {
-		copied = d.Clipboard()
-		return copied != before && copied != ""
-	})
-	return copied
 }
 
 // awaitReport waits until exactly one notification stays on the screen, with those words.
@@ -106,7 +85,7 @@ func TestLogInInChromiumCopyFromTheTrayAndStayLoggedIn(t *testing.T) {
 	for i, label := range []string{"Harbour", "Larkspur"} {
 		d.TrayItem(label, "Log in").Click()
 		rig.Await("the browser is opened", func() bool { return len(d.Pages()) > i })
-		if text := allowInChromium(t, d, d.Pages()[i]); !strings.Contains(text, "You can close this tab") {
+		if text := allowInChromium(t, d.Pages()[i]); !strings.Contains(text, "You can close this tab") {
 			t.Fatalf("the browser ends on: %s", text)
 		}
 		d.TrayItem(label, "Copy")
@@ -117,8 +96,8 @@ func TestLogInInChromiumCopyFromTheTrayAndStayLoggedIn(t *testing.T) {
 	rig.Await("the window is closed", func() bool { return d.Window() == "" })
 	refreshes := box.Grants("sensaru", "refresh_token")
 	rig.Await("a background refresh", func() bool { return box.Grants("sensaru", "refresh_token") > refreshes })
-	mustBeAccepted(t, box.Account("obp").Probe, copyFromTray(d, "Larkspur", "Copy signed headers"))
-	mustBeAccepted(t, box.Account("sensaru").Probe, "Authorization: Bearer "+copyFromTray(d, "Harbour", "Copy token"))
+	mustBeAccepted(t, box.Account("obp").Probe, d.CopyFromTray("Larkspur", "Copy signed headers"))
+	mustBeAccepted(t, box.Account("sensaru").Probe, "Authorization: Bearer "+d.CopyFromTray("Harbour", "Copy token"))
 	rig.Await("the copy is confirmed", func() bool { return slices.Contains(d.Notifications(), "Harbour Estates staging: Copied the token.") })
 
 	d.TrayItem("Quit").Click()
@@ -130,7 +109,7 @@ func TestLogInInChromiumCopyFromTheTrayAndStayLoggedIn(t *testing.T) {
 	}
 
 	d.Launch(rig.Tokentray(), "--hidden")
-	mustBeAccepted(t, box.Account("sensaru").Probe, "Authorization: Bearer "+copyFromTray(d, "Harbour", "Copy token"))
+	mustBeAccepted(t, box.Account("sensaru").Probe, "Authorization: Bearer "+d.CopyFromTray("Harbour", "Copy token"))
 	if d.Window() != "" || len(d.Pages()) != 2 {
 		t.Errorf("after the restart there is window %q, and the browser was opened %d times", d.Window(), len(d.Pages()))
 	}
@@ -238,7 +217,7 @@ func TestTheDemoNeedsNoKeyringAndLeavesNothingBehind(t *testing.T) {
 	d.StartTray()
 	app := d.Launch(rig.Tokentray(), "--demo")
 	d.TrayItem("Coastline", "Log in").Click()
-	copyFromTray(d, "Coastline", "Copy token")
+	d.CopyFromTray("Coastline", "Copy token")
 	d.TrayItem("Quit").Click()
 	if code := app.ExitCode(); code != 0 {
 		t.Errorf("quitting gave exit code %d", code)

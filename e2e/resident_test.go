@@ -45,7 +45,7 @@ func TestAKilledWindowTakesNothingWithIt(t *testing.T) {
 
 		refreshes := box.Grants("renteon", "refresh_token")
 		rig.Await("a background refresh", func() bool { return box.Grants("renteon", "refresh_token") > refreshes })
-		mustBeAccepted(t, box.Account("renteon").Probe, "Authorization: Bearer "+copyFromTray(d, "Copy token"))
+		mustBeAccepted(t, box.Account("renteon").Probe, "Authorization: Bearer "+d.CopyFromTray("Copy token"))
 		d.TrayItem("Open TokenTray").Click()
 	}
 	d.AwaitWindow()
@@ -87,7 +87,7 @@ func TestWithoutOpenGLTheTrayWorksAndAMessageSaysWhy(t *testing.T) {
 		return slices.ContainsFunc(d.Notifications(), func(text string) bool { return strings.Contains(text, "needs OpenGL 2.1") })
 	})
 	d.TrayItem("Log in").Click()
-	mustBeAccepted(t, box.Account("renteon").Probe, "Authorization: Bearer "+copyFromTray(d, "Copy token"))
+	mustBeAccepted(t, box.Account("renteon").Probe, "Authorization: Bearer "+d.CopyFromTray("Copy token"))
 	if d.TrayItem("Quit").Click(); app.ExitCode() != 0 {
 		t.Errorf("quitting gave exit code %d", app.ExitCode())
 	}

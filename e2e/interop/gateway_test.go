@@ -3,7 +3,6 @@
 package interop
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/tokentray/tokentray/e2e/rig"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/demo"
 	"github.com/tokentray/tokentray/internal/gateway"
@@ -117,16 +117,7 @@ func TestChromiumIsServedOnlyFromAnAllowedPage(t *testing.T) {
 		next.ServeHTTP(w, r)
 	})
 
-	ctx, stop := context.WithTimeout(t.Context(), 2*time.Minute)
-	defer stop()
-	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.DisableGPU, chromedp.Env("HOME="+bin, "DBUS_SESSION_BUS_ADDRESS=disabled:"), chromedp.WSURLReadTimeout(time.Minute),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
-		chromedp.Flag("host-resolver-rules", "MAP foreign.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // Chromium will not start as root without it
-	)...)
-	defer stopBrowser()
-	ctx, _ = chromedp.NewContext(ctx)
+	ctx := rig.Chromium(t)
 	visit := func(page, element string) string {
 		t.Helper()
 		must(t, chromedp.Do(ctx, chromedp.Navigate(page)))

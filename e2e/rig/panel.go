@@ -104,3 +104,14 @@ func (d *Desktop) TrayItem(phrases ...string) (found TrayItem) {
 	})
 	return found
 }
+
+// CopyFromTray clicks the tray's item with those phrases, and returns what it puts on the clipboard.
+func (d *Desktop) CopyFromTray(phrases ...string) (copied string) {
+	before := d.Clipboard()
+	d.TrayItem(phrases...).Click()
+	Await("the clipboard changes", func() bool {
+		copied = d.Clipboard()
+		return copied != before && copied != ""
+	})
+	return copied
+}

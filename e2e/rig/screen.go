@@ -9,6 +9,7 @@ import (
 	"image/color"
 	"os"
 	"strings"
+	"time"
 )
 
 // Window returns the ID of the visible window whose title has TokenTray in it, or "".
@@ -27,6 +28,29 @@ func (d *Desktop) AwaitWindow() {
 // Press presses keys such as "ctrl+n" or "Return", one after the other.
 func (d *Desktop) Press(keys ...string) {
 	d.Run("xdotool", append([]string{"key", "--delay", "200"}, keys...)...)
+}
+
+// AwaitRedraw does something, and waits until the window has shown the result and has come to rest.
+func (d *Desktop) AwaitRedraw(action func()) {
+	area := d.Bounds()
+	last := d.Capture(area)
+	hasChanged := func() bool {
+		const caret = 1000 // more bytes than a blinking caret changes
+		now, changed := d.Capture(area), 0
+		for i := range now.Pix {
+			if now.Pix[i] != last.Pix[i] {
+				changed++
+			}
+		}
+		last = now
+		return changed > caret
+	}
+	action()
+	Await("the window changes", hasChanged)
+	Await("the window rests", func() bool {
+		time.Sleep(2 * time.Second)
+		return !hasChanged()
+	})
 }
 
 // Type types text.
