@@ -78,11 +78,14 @@ func (e Env) Ask(ctx context.Context, signer Signer, c Credential, req Request) 
 		}
 		var wantsNonce bool
 		signer, wantsNonce = FollowUp(signer, req.URL, reply)
-		return resend.Judge(reply.Status, wantsNonce, e.ExpiredStatuses), nil
+		return resend.Judge(reply.Status, wantsNonce, LeadsToLogin(signer, c, req.URL, reply), e.ExpiredStatuses), nil
 	}
 	last, _, err := resend.Request{Send: send}.Run()
 	if err != nil {
 		return reply, err
+	}
+	if site, ok := signer.(Website); ok && c.TokenIsCookies && reply.OK() && last == resend.Answered {
+		return reply, pageVerdict(site, reply)
 	}
 	return reply, reply.verdict(signature, last != resend.Answered)
 }

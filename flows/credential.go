@@ -30,6 +30,8 @@ type Credential struct {
 	Values  map[string]string `json:"values,omitempty"`
 	// TokenIsCookies says that the login gave only cookies, and that Token has them as a Cookie header does.
 	TokenIsCookies bool `json:"token_is_cookies,omitempty"`
+	// Unproven says that the login may have failed unnoticed, since the server gives the same to strangers.
+	Unproven bool `json:"unproven,omitempty"`
 
 	// Memo is the provider's own notebook. It holds no secrets, and is shown to testers.
 	Memo map[string]string `json:"memo,omitempty"`

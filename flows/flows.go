@@ -58,10 +58,14 @@ type Traits struct {
 	PerRequest bool // each request needs a signature of its own; a token alone does not work
 	Offline    bool // logging in asks the server nothing, so only a check shows whether the credential is good
 	InQuery    bool // the credential goes in the query, so the thing to hand out is the signed URL
+	Cookies    bool // the credential has cookies, so the thing to hand out is the headers
 
 	// MakesToken is set if logging in only signs a token with what is in the settings. The account then needs no
 	// login: a token is made when one is wanted, and made anew like any other. Such a flow is Unattended and Offline.
 	MakesToken bool
+
+	// RevokesReplaced is set if a login that a new one replaces is to be revoked, since the server may allow only a few.
+	RevokesReplaced bool
 
 	// StartsFrom is the key of the setting whose refresh token a login spends, if there is one. The
 	// setting is then out of date: a later login must be a [Refresher.Refresh] of its successor.

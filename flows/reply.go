@@ -74,7 +74,7 @@ func (r Reply) retryAfter() time.Duration {
 // Verdict says what the reply to a request with this signature means; nil is acceptance. A 401 is
 // about that one request: a provider that knows it to mean more passes the error through [Final].
 func (r Reply) Verdict(signature Signature) error {
-	return r.verdict(signature, resend.Judge(r.Status, false, nil) == resend.Expired)
+	return r.verdict(signature, resend.Judge(r.Status, false, false, nil) == resend.Expired)
 }
 
 // verdict is told whether the reply refuses the credential, which some APIs do with a redirect or a 500.

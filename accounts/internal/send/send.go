@@ -82,7 +82,8 @@ func (t *trip) send(ctx context.Context) (resend.Verdict, error) {
 	}
 	var wantsNonce bool
 	t.signer, wantsNonce = flows.FollowUp(t.signer, t.Request.URL, t.Reply)
-	return resend.Judge(t.Reply.Status, wantsNonce, s.Env.ExpiredStatuses), nil
+	leadsToLogin := flows.LeadsToLogin(s.Flow, s.Credential(t.clock.Read()), t.Request.URL, t.Reply)
+	return resend.Judge(t.Reply.Status, wantsNonce, leadsToLogin, s.Env.ExpiredStatuses), nil
 }
 
 // sendToAny is for a provider with several servers.

@@ -19,7 +19,7 @@ const (
 // Extras returns, for a [flows.Credential.Memo], the fields that are not at one of the known paths.
 // Those that look secret are masked before they are stored.
 func Extras(fields flows.Object, known ...string) map[string]string {
-	extras := leaves(fields)
+	extras := Leaves(fields)
 	for path, value := range extras {
 		switch {
 		case slices.Contains(known, path), len(path) > maxExtraName:
@@ -49,8 +49,8 @@ func Merged(old, newer map[string]string) map[string]string {
 	return merged
 }
 
-// leaves returns the first strings, numbers and booleans of fields by their paths, the outermost first.
-func leaves(fields flows.Object) map[string]string {
+// Leaves returns the first strings, numbers and booleans of fields by their paths, the outermost first.
+func Leaves(fields flows.Object) map[string]string {
 	found := map[string]string{}
 	level := map[string]flows.Object{"": fields}
 	for range maxExtraDepth {

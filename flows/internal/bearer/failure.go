@@ -33,7 +33,7 @@ func NoToken(reply flows.Reply, fields flows.Object) *flows.Error {
 		return err
 	}
 	return flows.Failed.New("the reply from "+reply.Host+" has no access token", "if it is under another name, set token_path").
-		Saying("it has: " + strings.Join(slices.Sorted(maps.Keys(leaves(fields))), ", "))
+		Saying("it has: " + strings.Join(slices.Sorted(maps.Keys(Leaves(fields))), ", "))
 }
 
 // RefusedAtOnce returns the failure of a login if the check inside it says that the API does not take

@@ -19,13 +19,13 @@ const (
 	Expired                   // the server does not take the credential
 )
 
-// Judge returns the verdict on a reply. The signer knows whether it asks for a nonce, and the account
-// knows which statuses mean the same as 401.
-func Judge(status int, wantsNonce bool, expiredStatuses []int) Verdict {
+// Judge returns the verdict on a reply. The signer knows whether it asks for a nonce or leads to the
+// login page, and the account knows which statuses mean the same as 401.
+func Judge(status int, wantsNonce, leadsToLogin bool, expiredStatuses []int) Verdict {
 	switch {
 	case wantsNonce:
 		return WantsNonce
-	case status == http.StatusUnauthorized, slices.Contains(expiredStatuses, status):
+	case status == http.StatusUnauthorized, leadsToLogin, slices.Contains(expiredStatuses, status):
 		return Expired
 	}
 	return Answered
