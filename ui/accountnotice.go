@@ -52,6 +52,9 @@ func (n *accountNotice) showWarnings(a accounts.Account) {
 	var steps []step
 	for _, warning := range a.Warnings {
 		sentences = append(sentences, plain.Sentence(present.Labelled(warning, a.Provider.Fields)))
+		if present.DoubtsUser(warning) {
+			steps = append(steps, separateLogin())
+		}
 		for _, key := range present.Mentioned(warning, a.Provider.Fields) {
 			steps = append(steps, cure{account: a, problem: &flows.Error{Cause: warning, Field: key}}.opening(key)...)
 		}

@@ -33,6 +33,7 @@ func accountCommands() []command {
 		{"Copy headers", ctrlShift, fyne.KeyC, sending(link.CopyHeaders), present.Usable},
 		{},
 		{"Log in", ctrl, fyne.KeyL, (*client).login, valid},
+		{present.LogInSeparately, ctrl, fyne.KeyU, (*client).loginSeparately, present.UsesBrowser},
 		{"Refresh now", ctrl, fyne.KeyR, sending(link.Refresh), present.Refreshable},
 		{"Check with the provider", ctrl, fyne.KeyK, sending(link.Check), func(a accounts.Account) bool { return valid(a) && a.HasLogin }},
 		{"Log out", ctrlShift, fyne.KeyL, sending(link.LogOut), func(a accounts.Account) bool { return a.HasLogin }},

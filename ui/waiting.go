@@ -31,6 +31,7 @@ type waiting struct {
 	step, hint, refuse *kit.Text
 	code               *kit.Text
 	again, link        *kit.Button
+	separate           *kit.Button
 	codeRow, pasting   *fyne.Container
 	pasted             *kit.Entry
 	redirect           *kit.Text
@@ -46,6 +47,7 @@ func newWaiting(w *window) *waiting {
 	}
 	v.again = kit.NewButton("Open again", theme.ComputerIcon(), func() { a.send(link.OpenLoginPage, v.account.Name) }).Primary()
 	v.link = kit.NewButton("Copy login link", nil, func() { a.copyPlain(v.prompt.URL, "Copied the login link.") })
+	v.separate = kit.NewButton("Use a separate window", nil, func() { a.loginSeparately(v.account) })
 	v.codeRow = kit.Row(kit.Middle(v.code.Box), kit.NewButton("Copy code", nil, func() { a.copyPlain(v.prompt.UserCode, "Copied the code.") }))
 	v.pasted.OnSubmitted = func(string) { v.onContinue() }
 	v.pasting = kit.Column(kit.Gap, widget.NewSeparator(), v.hint.Box, kit.Between(nil, v.pasted, kit.NewButton("Continue", nil, v.onContinue)), v.refuse.Box)
@@ -56,7 +58,7 @@ func newWaiting(w *window) *waiting {
 			kit.NewButton("Copy redirect URI", theme.ContentCopyIcon(), func() { a.copyPlain(redirectOf(v.account), "Copied the redirect URI.") }),
 			kit.NewButton("Edit “Redirect URI”", theme.DocumentCreateIcon(), v.onEditRedirect),
 		))
-	buttons := kit.Row(v.again, v.link, cancel)
+	buttons := kit.Flow(v.again, v.link, v.separate, cancel)
 	v.box = kit.Column(kit.Gap+kit.Tight, v.progress.Box, v.step.Box, v.codeRow, buttons, v.pasting, v.registering)
 	v.box.Hide()
 	return v
@@ -79,7 +81,7 @@ func (v *waiting) show(a accounts.Account) {
 	step, told := "Contacting the provider…", present.Instructions{}
 	if a.Prompt != nil {
 		told = present.InstructionsFor(prompt)
-		step = "Waiting for you in the browser. " + told.InBrowser
+		step = either(prompt.Separate, "Waiting for you in the separate window. ", "Waiting for you in the browser. ") + told.InBrowser
 	}
 	v.step.Set(present.Labelled(step, a.Provider.Fields))
 	v.hint.Set(told.Here)
@@ -89,7 +91,8 @@ func (v *waiting) show(a accounts.Account) {
 	v.code.Set(prompt.UserCode)
 	kit.SetVisible(v.codeRow, prompt.UserCode != "")
 	kit.SetVisible(v.again, a.Prompt != nil)
-	kit.SetVisible(v.link, a.Prompt != nil)
+	kit.SetVisible(v.link, a.Prompt != nil && !prompt.Separate)
+	kit.SetVisible(v.separate, a.Prompt != nil && !prompt.Separate)
 	kit.SetVisible(v.pasting, told.Here != "")
 	v.redirect.Set(redirectOf(a))
 	kit.SetVisible(v.registering, v.redirect.Box.Visible())

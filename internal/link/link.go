@@ -113,6 +113,8 @@ const (
 	CopyAddress // the local one
 	NewAddress  // and copy it
 	LogIn
+	LogInSeparately // once, in a separate browser window
+	LogInAsUsual    // once, in the usual browser in place of that
 	LogInToAll
 	StopLoggingIn // ends LogInToAll
 	OpenLoginPage

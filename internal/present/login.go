@@ -8,6 +8,9 @@ import (
 	"github.com/tokentray/tokentray/flows"
 )
 
+// LogInSeparately is the caption of a login in a separate browser window.
+const LogInSeparately = "Log in with a separate window"
+
 // UsesBrowser reports whether the account's login goes through a browser, and so can use a separate window.
 func UsesBrowser(a accounts.Account) bool {
 	if a.Status == accounts.Unread || a.Status == accounts.Invalid || a.Traits.Unattended {

@@ -34,9 +34,11 @@ func (r *Resident) run(c link.Command) {
 		r.copyDiagnostics(a)
 	case link.CopyAddress, link.NewAddress:
 		r.copyAddress(a, c.Verb == link.NewAddress)
-	case link.LogIn:
+	case link.LogIn, link.LogInSeparately, link.LogInAsUsual:
 		r.login(r.ctx, a.Name, c, func(ok bool) {
-			if ok {
+			if ok && present.MayBeWrongUser(r.account(a.Name)) {
+				r.confirm("Logged in, but perhaps as the wrong user.", a)
+			} else if ok {
 				r.confirm(plain.Sentence(present.AfterLogin(a)), a)
 			}
 		})

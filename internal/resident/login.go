@@ -13,10 +13,14 @@ import (
 	"github.com/tokentray/tokentray/internal/present"
 )
 
+var browsersOfVerbs = map[link.Verb]accounts.BrowserChoice{
+	link.LogInSeparately: accounts.SeparateWindow, link.LogInAsUsual: accounts.UsualBrowser,
+}
+
 // login calls done unless a passphrase is needed first; the window then asks for one, and repeats the command.
 func (r *Resident) login(ctx context.Context, name string, command link.Command, done func(ok bool)) {
 	delete(r.state.Failures, name)
-	options := accounts.LoginOptions{Show: func(prompt flows.Prompt) {
+	options := accounts.LoginOptions{Browser: browsersOfVerbs[command.Verb], Show: func(prompt flows.Prompt) {
 		if prompt.Return != flows.ByRedirect { // there is a code to read or something to paste
 			go r.post(func() {
 				r.takeSnapshot()
@@ -26,7 +30,11 @@ func (r *Resident) login(ctx context.Context, name string, command link.Command,
 	}}
 	r.do(func(context.Context) error { return r.m.Login(ctx, name, options) }, func(err error) {
 		if !errors.Is(err, vault.ErrNewPassphrase) {
-			done(r.finish(name, err))
+			ok := r.finish(name, err)
+			if ok && present.MayBeWrongUser(r.account(name)) { // its overview has the warning and the way out
+				r.show(name)
+			}
+			done(ok)
 			return
 		}
 		if command.Verb == link.LogInToAll {
