@@ -13,13 +13,13 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/link"
-	"github.com/tokentray/tokentray/internal/present"
 )
 
 // An answer is one request on its way, or what came of it. It does not change: when the reply
 // comes, another answer takes its place.
 type answer struct {
 	account accounts.Account
+	names   []string // of the account among those of Send as…; see [present.MarkedNames]
 	asked   link.Probe
 
 	isDone bool
@@ -55,20 +55,16 @@ func (a *answer) problem() *flows.Error {
 	return flows.AsError(a.err)
 }
 
-// sender says whose credential the request has.
-func (a *answer) sender() string {
+// senders says whose credential the request has, in ever shorter forms.
+func (a *answer) senders() []string {
 	switch a.asked.Credential {
 	case accounts.NoCredential:
-		return "No credential"
+		return []string{"No credential"}
 	case accounts.BrokenCredential:
-		return "A broken credential"
+		return []string{"A broken credential"}
 	default:
-		return markedLabel(a.account)
+		return a.names
 	}
-}
-
-func markedLabel(account accounts.Account) string {
-	return plain.Line(account.Label) + either(present.IsProduction(account), " (production)", "")
 }
 
 func (a *answer) requestLine() string {
@@ -76,12 +72,16 @@ func (a *answer) requestLine() string {
 	return req.Method + " " + req.URL
 }
 
-// title names the request, and the sender unless that goes without saying.
-func (a *answer) title() string {
-	if a.asked.Credential == accounts.OwnCredential && !a.asked.IsOneOfSeveral {
-		return a.requestLine()
+// titles name the request, and the sender unless that goes without saying.
+func (a *answer) titles() []string {
+	if len(a.senders()) == 0 {
+		return []string{a.requestLine()}
 	}
-	return a.sender() + " · " + a.requestLine()
+	var titles []string
+	for _, sender := range a.senders() {
+		titles = append(titles, sender+" · "+a.requestLine())
+	}
+	return titles
 }
 
 func (a *answer) status() string {

@@ -74,7 +74,7 @@ func (v *replyView) show(a *answer) {
 	v.icon.Set(a.icon())
 	v.status.Set(a.status())
 	v.measures.Set(either(a.isDone, a.took()+" · "+a.size(), ""))
-	v.request.Set(a.title())
+	v.request.SetForms(a.titles())
 	v.note.Set(a.note())
 	v.body.Set(a.body.text)
 	v.find(kit.Here)

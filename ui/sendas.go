@@ -13,6 +13,7 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/link"
+	"github.com/tokentray/tokentray/internal/present"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
@@ -21,16 +22,20 @@ func apiAddress(a accounts.Account) string {
 	return strings.TrimRight(cmp.Or(a.Settings["api_url"], a.Traits.API), "/")
 }
 
-// peers are the other accounts with the same API address. There are none for a URL on another
-// server, which must not be sent their credentials.
-func peers(account accounts.Account, all []accounts.Account, address string) []accounts.Account {
+// withPeers returns an account, and then the others with the same API address. There are no others for a URL
+// on another server, which must not be sent their credentials.
+func withPeers(account accounts.Account, all []accounts.Account, address string) []*accounts.Account {
+	members := []*accounts.Account{&account}
 	api := apiAddress(account)
 	if api == "" || !strings.HasPrefix(address, "/") && flows.Origin(address) != flows.Origin(api) {
-		return nil
+		return members
 	}
-	return slices.DeleteFunc(slices.Clone(all), func(other accounts.Account) bool {
-		return other.Name == account.Name || apiAddress(other) != api
-	})
+	for i, other := range all {
+		if other.Name != account.Name && apiAddress(other) == api {
+			members = append(members, &all[i])
+		}
+	}
+	return members
 }
 
 // onSendAs sends the request as this account, as each of its peers, and with no credential.
@@ -43,17 +48,17 @@ func (p *requestPane) onSendAs() {
 	req.Header = slices.DeleteFunc(req.Header, func(h flows.Pair) bool { return strings.EqualFold(h.Name, "Authorization") })
 	space, d := p.space, p.draft()
 	var answers []*answer
-	add := func(account accounts.Account, credential accounts.CredentialChoice) {
+	add := func(account accounts.Account, names []string, credential accounts.CredentialChoice) {
 		asked := link.Probe{Request: req, Credential: credential, IsOneOfSeveral: true}
-		answers = append(answers, &answer{account: account, asked: asked})
+		answers = append(answers, &answer{account: account, names: names, asked: asked})
 	}
-	add(p.account, accounts.OwnCredential)
-	for _, peer := range peers(p.account, p.app.Snapshot.Accounts, req.URL) {
-		add(peer, accounts.OwnCredential)
+	members := withPeers(p.account, p.app.Snapshot.Accounts, req.URL)
+	for i, names := range present.MarkedNames(members) {
+		add(*members[i], names, accounts.OwnCredential)
 	}
-	add(p.account, accounts.NoCredential)
+	add(p.account, nil, accounts.NoCredential)
 	if d.credential == accounts.BrokenCredential {
-		add(p.account, accounts.BrokenCredential)
+		add(p.account, nil, accounts.BrokenCredential)
 	}
 	if d.onlyReads() {
 		p.start(space, d, answers)
@@ -75,7 +80,7 @@ func (w *window) askWhoSends(req flows.Request, answers []*answer, send func([]*
 		return chosen
 	}
 	for _, a := range answers {
-		checks.Add(kit.NewCheck(plain.Elide([]rune(a.sender()), longestCaption), true, nil))
+		checks.Add(kit.NewCheck(present.Fitting(a.senders(), longestCaption), true, nil))
 	}
 	list := container.NewVScroll(checks)
 	list.SetMinSize(fyne.NewSize(0, min(checks.MinSize().Height, mostHeight)))
@@ -148,7 +153,7 @@ func (t *answerTable) show(answers []*answer, chosen int) {
 		row := t.rows[i]
 		row.mark.Tint(either(i == chosen, theme.ColorNameSelection, kit.ColorCard))
 		row.icon.Set(a.icon())
-		row.sender.Set(a.sender())
+		row.sender.SetForms(a.senders())
 		row.status.Set(a.status())
 		row.took.Set(a.took())
 		row.size.Set(a.size())

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"slices"
+	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
@@ -42,6 +43,22 @@ func TestSendAsShowsEachRoleOfTheAPIAndNobody(t *testing.T) {
 	}
 }
 
+func TestSendAsShowsWhatTellsLongLabelsApart(t *testing.T) {
+	u := newUser(t, "shop-admin", "shop-buyer")
+	for _, role := range []string{"admin", "buyer"} {
+		label := "Customer Billing and Invoicing Platform - " + role + " - staging in the western region of Europe"
+		u.must(u.other.Manager.Set(t.Context(), "shop-"+role, flows.Settings{"label": label}))
+	}
+	p := u.start(Options{}).opensRequestPane()
+	u.taps("Send as…")
+	u.sees("No credential\n401 Unauthorized")
+	for i, role := range []string{"admin", "buyer"} {
+		if shown := p.table.rows[i].sender.Shown(); !strings.Contains(shown, role) {
+			t.Errorf("the row of the %s reads %q", role, shown)
+		}
+	}
+}
+
 func TestSendAsAsksBeforeItChangesAnything(t *testing.T) {
 	u := newUser(t, "shop-admin", "shop-buyer")
 	u.must(u.other.Manager.Set(t.Context(), "shop-admin", flows.Settings{"production": "true"}))
@@ -55,7 +72,7 @@ func TestSendAsAsksBeforeItChangesAnything(t *testing.T) {
 	u.doesNotSee("several times", "Waiting")
 
 	u.taps("Send as…")
-	u.ticks("Orchard shop admin (production)")
+	u.ticks("Orchard shop admin · PRODUCTION")
 	u.taps("Send")
 	u.sees("Orchard shop buyer\nLogin needed", "No credential\n401 Unauthorized")
 	if len(sent.all()) != 1 {

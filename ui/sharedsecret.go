@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/link"
 	"github.com/tokentray/tokentray/internal/present"
 
@@ -46,11 +46,15 @@ func (e *editor) set(changes flows.Settings, done func(error)) {
 
 // listOf has the labels of some accounts, one a line, and as many as fit in a question.
 func (c *client) listOf(names []string) string {
-	const most, longest = 10, 56
-	var lines []string
-	for _, name := range names[:min(len(names), most)] {
+	const most, longest = 8, 54
+	var members []*accounts.Account
+	for _, name := range names {
 		account, _ := c.account(name)
-		lines = append(lines, plain.Elide([]rune(plain.Line(account.Label)), longest))
+		members = append(members, &account)
+	}
+	var lines []string
+	for _, forms := range present.MarkedNames(members)[:min(len(names), most)] {
+		lines = append(lines, present.Fitting(forms, longest))
 	}
 	if len(names) > most {
 		lines = append(lines, fmt.Sprintf("and %d more", len(names)-most))

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
 // ProductionMark is the word that goes with an account that [IsProduction].
@@ -36,6 +37,26 @@ func Names(members []*accounts.Account) []string {
 		}
 	}
 	return names
+}
+
+// MarkedNames returns the [Shortenings] of each of the [Names], for a list that has no other mark for production.
+func MarkedNames(members []*accounts.Account) [][]string {
+	names := Names(members)
+	marked := make([][]string, len(members))
+	for i, a := range members {
+		for _, form := range Shortenings(names[i], names) {
+			marked[i] = append(marked[i], plain.Line(form)+ProductionSuffix(*a))
+		}
+	}
+	return marked
+}
+
+// ProductionSuffix follows an account's name in plain text. It is empty unless the account [IsProduction].
+func ProductionSuffix(a accounts.Account) string {
+	if IsProduction(a) {
+		return " · " + ProductionMark
+	}
+	return ""
 }
 
 // ShortNames returns a function that tells an account from all others of the snapshot, in at most

@@ -49,7 +49,11 @@ func Shorten(text string, neighbours []string, length int) string {
 	if utf8.RuneCountInString(text) <= length {
 		return text
 	}
-	forms := Shortenings(text, neighbours)
+	return Fitting(Shortenings(text, neighbours), length)
+}
+
+// Fitting returns the first of some ever shorter forms that has at most length characters, or else cuts the last.
+func Fitting(forms []string, length int) string {
 	for _, form := range forms {
 		if utf8.RuneCountInString(form) <= length {
 			return form

@@ -61,7 +61,7 @@ func (m menu) addresses(groups []present.Group) []tray.Item {
 	}
 	var items []tray.Item
 	for _, a := range served[:min(len(served), submenuLength)] {
-		item := m.item(m.shortName(*a)+productionSuffix(*a), link.CopyAddress, a.Name)
+		item := m.item(m.shortName(*a)+present.ProductionSuffix(*a), link.CopyAddress, a.Name)
 		item.Marked = present.IsProduction(*a)
 		items = append(items, item)
 	}

@@ -97,13 +97,6 @@ func (m menu) named(names []string) (items []tray.Item) {
 	return items
 }
 
-func productionSuffix(a accounts.Account) string {
-	if present.IsProduction(a) {
-		return " · " + present.ProductionMark
-	}
-	return ""
-}
-
 // submenus has one for each group, and several side by side for a large one. None has a submenu of its own.
 func (m menu) submenus(groups []present.Group) (menus []tray.Item) {
 	room := mostTrayAccounts
@@ -158,7 +151,7 @@ func (m menu) accounts(g present.Group, n int) []tray.Item {
 
 // account puts the time with the account and not with the action, since signed headers last only minutes.
 func (m menu) account(a accounts.Account, name, user string) tray.Item {
-	name += productionSuffix(a)
+	name += present.ProductionSuffix(a)
 	if user != "" {
 		name += " · " + user
 	}
