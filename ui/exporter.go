@@ -44,10 +44,7 @@ func newExporterOf(w *window, names []string) *exporter {
 	p.secrets = kit.NewCheck("Include client secrets and passwords, encrypted", false, p.onSecrets)
 	p.passphrase.box.Hide()
 	p.confirm = kit.NewButton("Export", nil, func() { p.export(false) }).Primary()
-	browse := kit.NewButton("Browse…", nil, func() {
-		w.chooseFolder(func(folder string) { p.path.SetText(filepath.Join(folder, filepath.Base(typedPath(p.path.Text)))) })
-	})
-	below := kit.Column(kit.Gap, p.secrets, p.passphrase.box, kit.Between(nil, p.path, browse))
+	below := kit.Column(kit.Gap, p.secrets, p.passphrase.box, w.withFolderChooser(p.path))
 	p.box = page(heading("Export", "One file for a colleague. Tokens are not exported: each person logs in."),
 		kit.Framed(p.problem.box, kit.Inset(kit.Tight, 0, p.accounts.box), kit.Inset(kit.Tight, 0, below)),
 		kit.Row(kit.NewButton("Cancel", nil, func() { w.leave(p) }), layout.NewSpacer(), p.confirm))
@@ -89,7 +86,7 @@ func (p *exporter) export(overwrite bool) {
 		if path == "" {
 			return flows.Invalid.New("the path is empty", "enter where to write the file")
 		}
-		if info, err := os.Stat(path); err == nil && !info.IsDir() && !overwrite {
+		if !overwrite && fileExists(path) {
 			return fs.ErrExist
 		}
 		return writeExport(ctx, w.app.conn, names, passphrase, path)
@@ -100,7 +97,7 @@ func (p *exporter) export(overwrite bool) {
 			w.leave(p)
 			w.toast.say("Exported " + present.Count(len(names), "account") + " to " + filepath.Base(path) + ".")
 		case errors.Is(err, fs.ErrExist) && !overwrite:
-			w.ask(question{title: "Replace the file?", text: path + " exists already.", yes: "Replace", dangerous: true, onYes: func() { p.export(true) }})
+			w.askToReplace(path, func() { p.export(true) }, nil)
 		default:
 			p.problem.showError(flows.AsError(err), nil)
 			kit.BringIntoView(p.box, p.problem.box)

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"os"
 	"path/filepath"
 
 	"fyne.io/fyne/v2"
@@ -41,6 +42,23 @@ func (w *window) showChooser(chooser *dialog.FileDialog) {
 	chooser.SetView(dialog.ListView)
 	chooser.Show()
 	chooser.Resize(w.Canvas().Size().SubtractWidthHeight(2*kit.Margin, 2*kit.Margin))
+}
+
+// withFolderChooser puts a button beside the path of a file to write. It changes the folder, and keeps the name.
+func (w *window) withFolderChooser(path *kit.Entry) fyne.CanvasObject {
+	return kit.Between(nil, path, kit.NewButton("Browse…", nil, func() {
+		w.chooseFolder(func(folder string) { path.SetText(filepath.Join(folder, filepath.Base(typedPath(path.Text)))) })
+	}))
+}
+
+// fileExists must not be called on the UI thread.
+func fileExists(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+func (w *window) askToReplace(path string, onYes, onNo func()) {
+	w.ask(question{title: "Replace the file?", text: path + " exists already.", yes: "Replace", dangerous: true, onYes: onYes, onNo: onNo})
 }
 
 // typedPath reads a path as people type and paste it.

@@ -29,12 +29,9 @@ func (w *window) saveBody(name string, body []byte) {
 func (w *window) askWhereToSave(proposed string, body []byte, complaint string) {
 	path := kit.NewEntry("Where to write the file")
 	path.SetText(proposed)
-	browse := kit.NewButton("Browse…", nil, func() {
-		w.chooseFolder(func(folder string) { path.SetText(filepath.Join(folder, filepath.Base(typedPath(path.Text)))) })
-	})
 	m := w.ask(question{
 		title: "Save the body", text: "It is written exactly as it came: " + byteCount(len(body)) + ".", yes: "Save",
-		extra: kit.Column(kit.Gap, kit.Between(nil, path, browse), kit.Label(complaint, kit.Danger, kit.Wrapped)),
+		extra: kit.Column(kit.Gap, w.withFolderChooser(path), kit.Label(complaint, kit.Danger, kit.Wrapped)),
 		focus: path,
 		valid: func() bool { return typedPath(path.Text) != "" },
 		onYes: func() { w.writeBody(typedPath(path.Text), body, false) },
@@ -44,7 +41,7 @@ func (w *window) askWhereToSave(proposed string, body []byte, complaint string) 
 
 func (w *window) writeBody(path string, body []byte, replace bool) {
 	w.app.do(func(context.Context) error {
-		if info, err := os.Stat(path); err == nil && !info.IsDir() && !replace {
+		if !replace && fileExists(path) {
 			return fs.ErrExist
 		}
 		return atomicfile.WriteChosen(path, body)
@@ -53,11 +50,7 @@ func (w *window) writeBody(path string, body []byte, replace bool) {
 		case err == nil:
 			w.toast.say("Saved " + filepath.Base(path) + ".")
 		case errors.Is(err, fs.ErrExist) && !replace:
-			w.ask(question{
-				title: "Replace the file?", text: path + " exists already.", yes: "Replace", dangerous: true,
-				onYes: func() { w.writeBody(path, body, true) },
-				onNo:  func() { w.askWhereToSave(path, body, "") },
-			})
+			w.askToReplace(path, func() { w.writeBody(path, body, true) }, func() { w.askWhereToSave(path, body, "") })
 		default:
 			failure := flows.Failed.New("the file cannot be written", "choose another place").Wrapping(err)
 			w.askWhereToSave(path, body, present.Sentences(failure))
