@@ -56,7 +56,8 @@ func (n *notice) showError(problem *flows.Error, fields []flows.Field) {
 	if len(brief.Said) > longestSaying {
 		brief.Said, details = "", strings.TrimSpace(problem.Said+"\n\n"+details)
 	}
-	grave := problem.Kind == flows.Failed || problem.Kind == flows.Invalid
+	mayStillWork := problem.Refused == flows.RefusedRequest
+	grave := (problem.Kind == flows.Failed || problem.Kind == flows.Invalid) && !mayStillWork
 	n.show(plain.Sentence(brief.What()), plain.Sentence(brief.Next), details, grave)
 }
 

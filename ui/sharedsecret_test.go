@@ -35,6 +35,7 @@ func TestARotatedSecretIsMendedInOneEditAndTriedInEachAccount(t *testing.T) {
 	u := withRotatedSecret(t)
 	before, _ := u.account("seller")
 	u.taps("All 3 accounts")
+	u.sees("The provider accepts it for ")
 	for _, name := range []string{"admin", "buyer", "seller"} {
 		u.until(name+" has a new token", func() bool {
 			account, _ := u.account(name)

@@ -26,20 +26,36 @@ func (r *Resident) verify(name string, done func(replaced bool, err error)) {
 
 // verifyChanged tries each secret or key that has been entered since the snapshot before, by any process.
 func (r *Resident) verifyChanged(before accounts.Snapshot) {
+	waiting := 0
+	var accepted []accounts.Account
 	for _, a := range r.state.Snapshot.Accounts {
-		if !a.Unchecked {
+		if !a.Unchecked || r.verifying[a.Name] {
 			continue
 		}
 		was, _ := present.Find(before, a.Name)
 		if was.Unchecked && maps.Equal(was.Settings, a.Settings) {
 			continue
 		}
+		waiting++
 		r.verify(a.Name, func(_ bool, err error) {
 			isNews := was.Status != accounts.Unread && !r.account(a.Name).Unchecked
-			if err == nil && isNews && r.isLookedAt() {
-				r.confirm("The provider accepts it.", a)
+			if err == nil && isNews {
+				accepted = append(accepted, a)
+			}
+			waiting--
+			if waiting == 0 && r.isLookedAt() {
+				r.confirmAccepted(accepted)
 			}
 		})
+	}
+}
+
+// confirmAccepted speaks once for all the accounts in which a shared secret was changed.
+func (r *Resident) confirmAccepted(accepted []accounts.Account) {
+	if len(accepted) == 1 {
+		r.confirm("The provider accepts it.", accepted[0])
+	} else if len(accepted) > 1 {
+		r.confirm("The provider accepts it for "+present.Count(len(accepted), "account")+".", accounts.Account{})
 	}
 }
 
