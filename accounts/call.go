@@ -36,8 +36,9 @@ var repeatReasons = map[resend.Verdict]string{
 	resend.Expired:    "the API refused the credential, so the login was refreshed and the request was sent again",
 }
 
-// Call signs and sends req. After a 401 or an expired_status it refreshes the login and tries once more.
-// A status of 400 or more is an error, which comes with the reply. Redirects are returned, not followed.
+// Call signs and sends req. After a 401, an expired_status or a redirect to the login page, it refreshes the
+// login and tries once more. A status of 400 or more is an error, which comes with the reply. Redirects are
+// returned, not followed.
 func (m *Manager) Call(ctx context.Context, name string, req flows.Request) (Call, error) {
 	return m.CallWith(ctx, name, req, OwnCredential)
 }
@@ -57,6 +58,9 @@ func (m *Manager) CallWith(ctx context.Context, name string, req flows.Request, 
 	sent, err := send.Send(ctx, m.clock, s, typedRequest{req, choice, m.refresher, journal})
 	if choice == OwnCredential {
 		m.refresher.KeepNonces(ctx, sent.State)
+	}
+	if choice == OwnCredential && err == nil {
+		err = m.refresher.Weigh(ctx, s, sent)
 	}
 
 	call := Call{Reply: sent.Reply}

@@ -27,12 +27,16 @@ type LoginOptions struct {
 	NoBrowser bool
 	Browser   BrowserChoice
 	Show      func(flows.Prompt) // called when the person is needed; it must not block
+	// Survey lets the provider first look at the server for settings, such as a login form's. They are stored with the login.
+	Survey bool
 }
 
 // Login logs the account in, and returns once the credential is stored or the login has failed.
 // It takes the place of a login of the same account that is still waiting.
 func (m *Manager) Login(ctx context.Context, name string, options LoginOptions) error {
-	return m.logins.Login(ctx, name, login.Options{NoBrowser: options.NoBrowser, Browser: login.Browser(options.Browser), Show: options.Show})
+	return m.logins.Login(ctx, name, login.Options{
+		NoBrowser: options.NoBrowser, Browser: login.Browser(options.Browser), Show: options.Show, Survey: options.Survey,
+	})
 }
 
 // OpenLoginPage shows the page of the login that is waiting. If the browser cannot be opened the

@@ -141,7 +141,9 @@ func doubtAboutRequest(req flows.Request) string {
 // replacedHeader warns of a header of req that the signature's takes the place of.
 func replacedHeader(s *account.State, req flows.Request, signature []flows.Pair) string {
 	for _, ours := range signature {
-		if typed := req.HeaderValue(ours.Name); typed == "" || typed == ours.Value {
+		typed := req.HeaderValue(ours.Name)
+		isKept := typed == ours.Value || strings.HasSuffix(ours.Value, "; "+typed) // cookies of other names stay
+		if typed == "" || isKept {
 			continue
 		}
 		warning := "your " + ours.Name + " header is replaced by the account's"

@@ -24,6 +24,7 @@ type Options struct {
 	Browser   Browser
 	Show      func(flows.Prompt) // called when the person is needed; it must not block
 	Changes   flows.Settings     // stored with the credential, if there is one
+	Survey    bool               // the changes are those that a [flows.Surveyor] finds
 }
 
 // Login logs the account in, and returns once the credential is stored or the login has failed.
@@ -37,9 +38,7 @@ func (ls *Logins) Login(ctx context.Context, name string, options Options) error
 	}
 	s := stored
 	if err == nil && options.Changes != nil {
-		file := s.File
-		file.Settings = file.Settings.With(options.Changes)
-		s = ls.store.Opener.Open(name, file, s.Record, nil, s)
+		s = ls.changed(s, options.Changes)
 		err = s.Problem
 	}
 	if err != nil {
@@ -61,10 +60,36 @@ func (ls *Logins) Login(ctx context.Context, name string, options Options) error
 	ls.begin(l)
 
 	ctx, p.journal = ls.log.Journal(ctx, name, s.Secrets())
+	if options.Survey {
+		s, options.Changes = ls.survey(ctx, s, p.journal)
+	}
 	l.err = p.journal.Finish(ls.obtain(ctx, s, p, options.Changes), "Logged in", "Could not log in")
 	l.trip.Finish(l.err)
 	ls.end(l)
 	return l.err
+}
+
+// changed returns the account as it would be with other settings.
+func (ls *Logins) changed(s *account.State, changes flows.Settings) *account.State {
+	file := s.File
+	file.Settings = file.Settings.With(changes)
+	return ls.store.Opener.Open(s.Name, file, s.Record, nil, s)
+}
+
+// survey returns the account with the settings that its server calls for, and those settings.
+func (ls *Logins) survey(ctx context.Context, s *account.State, journal *activity.Journal) (*account.State, flows.Settings) {
+	surveyor, surveys := s.Flow.(flows.Surveyor)
+	if !surveys {
+		return s, nil
+	}
+	changes, found := surveyor.Survey(ctx)
+	changes, problems := s.File.Provider.Clean(changes)
+	surveyed := ls.changed(s, changes)
+	if len(changes) == 0 || len(problems) > 0 || surveyed.Problem != nil {
+		return s, nil
+	}
+	ls.log.Note(s.Name, activity.Progress, "Found "+journal.Text(found), "")
+	return surveyed, changes
 }
 
 func (ls *Logins) obtain(ctx context.Context, s *account.State, person person, changes flows.Settings) error {
@@ -80,7 +105,10 @@ func (ls *Logins) obtain(ctx context.Context, s *account.State, person person, c
 	}
 	switch {
 	case err == nil:
-		return ls.storeLogin(ctx, s, c, changes)
+		err = ls.storeLogin(ctx, s, c, changes)
+		if err == nil {
+			s.RevokeReplaced(ctx, c)
+		}
 	case errors.Is(err, context.Canceled):
 		return flows.Cancelled()
 	case account.OutcomeOfRefresh(err) == account.PasswordRefused:

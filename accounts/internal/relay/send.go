@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
@@ -37,9 +38,22 @@ func (r *Relay) Send(s *account.State, in *http.Request, local string) (*http.Re
 	if t.asked != nil && sent.Verdict != resend.Expired {
 		t.asked.helped.Store(true)
 	}
+	_ = r.refresher.Weigh(ctx, s, sent) // the caller gets the API's own refusal
+	withholdCookies(t.reply.Header, sent.State)
 	t.pointer.ours = sent.Signature.Query
 	t.pointer.rewrite(t.reply.Header)
 	return t.reply, nil
+}
+
+// withholdCookies keeps the account's own cookies from the caller, since some servers set them anew in each reply.
+func withholdCookies(header http.Header, s *account.State) {
+	if !s.Traits.Cookies || header["Set-Cookie"] == nil {
+		return
+	}
+	header["Set-Cookie"] = slices.DeleteFunc(header["Set-Cookie"], func(line string) bool {
+		name, _, _ := strings.Cut(line, "=")
+		return slices.ContainsFunc(s.Record.Login.Credential.Cookies, func(c flows.Cookie) bool { return c.Name == strings.TrimSpace(name) })
+	})
 }
 
 // A trip is a [send.Request] whose body and reply stream.
