@@ -200,7 +200,11 @@ func Fields(own ...[]Field) []Field {
 			{Key: "label", Label: "Label", Type: Text, Help: "What the account is called in the window and the tray."},
 			{
 				Key: "group", Label: "Group", Type: Text, Advanced: true,
-				Help: "The heading that the account is listed under. By default that is its provider's title.",
+				Help: "The heading that the account is listed under. By default that is its preset's title, or else its provider's.",
+			},
+			{
+				Key: "preset", Label: "Preset", Type: Text, Advanced: true,
+				Help: "The service whose heading, mark and short form the account has, such as keycloak. It does not change the login.",
 			},
 			{
 				Key: "production", Label: "Mark as production", Type: Switch, Advanced: true,

@@ -13,7 +13,7 @@ import (
 // These names are the public interface: people have them in settings files and scripts.
 // A star marks a secret, and choices follow the equals sign with the default first.
 func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
-	const everyAccount, browser = "label group production api_url check_url expired_status api_headers api_query proxy proxy_password* ca_file trusted_certificate client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
+	const everyAccount, browser = "label group production api_url check_url expired_status api_headers api_query proxy proxy_password* preset ca_file trusted_certificate client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
 	const reply, placement = "token_path refresh_token_path expires_in_path lifetime api_url_path ", "token_header token_query "
 	want := map[string]string{
 		"sensaru": browser + "environment=production,staging,development client_id client_secret* sp sd bp " +
@@ -27,7 +27,7 @@ func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
 			"scope username password* authorize_params token_params " + reply + placement +
 			"jwt_claims refresh_token* token_headers token_format=form,json scope_separator=space,comma refresh_scope pkce=S256,off " +
 			"nonce=required,optional discovery_url assertion_audience=token_url,issuer,endpoint private_key_password* key_id dpop expected_user par par_url " +
-			"assertion_claims assertion_algorithm=auto,RS256,RS384,RS512,PS256,PS384,PS512,ES256,ES384,ES512,EdDSA",
+			"offline_scope=none,offline_access,refresh_token assertion_claims assertion_algorithm=auto,RS256,RS384,RS512,PS256,PS384,PS512,ES256,ES384,ES512,EdDSA",
 		"session": reply + placement + "login_url login_method=POST,PUT,PATCH,GET login_headers login_format=json,form login_body " +
 			"username password* client_id client_secret* refresh_url refresh_body",
 		"apikey": placement + "token* expires",
@@ -79,7 +79,7 @@ func vetForm(t *testing.T, form flows.Provider) {
 			"lacks a type, a label or help":          f.Type == "" || f.Label == "" || f.Help == "",
 			"has a default that is not clean":        fallback != f.Fallback(),
 			"is required but folded away":            f.Required && f.Advanced,
-			"is folded away under no known heading":  f.Key != "group" && f.Key != "production" && f.Advanced != slices.Contains(flows.Groups(), f.Group),
+			"is folded away under no known heading":  !slices.Contains([]string{"group", "preset", "production"}, f.Key) && f.Advanced != slices.Contains(flows.Groups(), f.Group),
 			"has a choice without a title":           slices.ContainsFunc(f.Choices, func(c string) bool { return f.Titles[c] == "" && c != strings.ToUpper(c) }),
 			"has a title for no choice":              len(flows.Missing(slices.Collect(maps.Keys(f.Titles)), f.Choices)) > 0,
 			"depends on a choice that is not there":  len(flows.Missing(f.When.Values, decider.Choices)) > 0,

@@ -71,6 +71,8 @@ func (r refused) certainCure() cure {
 		return cure{"dpop", "true", "set dpop=true, then log in again"}
 	case s["grant"] == refreshGrant && r.problem.Refused == flows.RefusedLogin:
 		return cure{"refresh_token", "", "get a new refresh token, set refresh_token, then log in again"}
+	case r.mentions("offline tokens not allowed") && s["offline_scope"] == offlineAccess: // Keycloak, to a user without that role
+		return cure{"offline_scope", noOfflineScope, "set offline_scope=none and log in again, or have the user given the role offline_access"}
 	case r.mentions("aadsts9002327"):
 		header := "Origin: " + originOf(s["redirect_uri"])
 		return cure{"token_headers", header, `for a single-page client, set token_headers="` + header + `"`}
@@ -120,6 +122,7 @@ func (r refused) guesses() (fitting []cure) {
 		{set("assertion_audience", "issuer"), s["assertion_audience"] == "token_url" && aboutAudience},
 		{set("pkce", "off"), s["pkce"] == "S256" && r.grant != refreshGrant && aboutPKCE},
 		{set("dpop", "true"), r.prover == nil && aboutDPoP},
+		{set("offline_scope", noOfflineScope), s["offline_scope"] == offlineAccess && r.grant != refreshGrant && r.mentions("scope", "offline")},
 		{set("refresh_scope", "true"), !s.On("refresh_scope") && aboutRefreshScope},
 		{set("scope_separator", "comma"), s["scope_separator"] != "comma" && aboutScope},
 		{set("token_format", "json"), s["token_format"] != "json" && r.mentions("json")},

@@ -146,7 +146,7 @@ func (f *flow) described(c flows.Credential, s server) flows.Credential {
 	c.Identity.MissingScopes = missingScopes(asked, c)
 	c.Identity.User = cmp.Or(c.Identity.User, f.settings["username"], f.assertedUser())
 	c.Identity.Place = flows.Host(cmp.Or(s.issuer, s.token))
-	c.Identity.Notice = f.reader.Notice(c)
+	c.Identity.Notice = cmp.Or(f.reader.Notice(c), f.refreshNotice(c))
 	if c.Proof.Unbound {
 		c.Identity.Notice = "the server ignored DPoP and issued a bearer token, which is sent without a proof"
 	}

@@ -16,11 +16,8 @@ const secretMark = "{client_secret}"
 
 func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 	f := &flow{
-		env: env, settings: s, reader: bearer.NewReader(s),
+		env: env, settings: s, scopes: scopesOf(s), reader: bearer.NewReader(s),
 		client: Client{ID: s["client_id"], Secret: s["client_secret"], Auth: Auth(s["client_auth"])},
-	}
-	for _, scope := range s.List("scope") {
-		f.scopes = append(f.scopes, strings.ReplaceAll(scope, "%2C", ",")) // as a list stores a comma
 	}
 	if s.On("dpop") {
 		f.prover = &prover{now: env.Now}

@@ -77,7 +77,7 @@ func basicFields() []flows.Field {
 			Key: "refresh_token", Label: "Refresh token", Type: flows.Secret, Required: true, Binds: true, When: flows.When("grant", refreshGrant),
 			Help: "From the provider's portal. If the server replaces it, the newer one is used from then on.",
 		},
-		{Key: "scope", Label: "Scope", Type: flows.Words, Binds: true, Help: "What to ask for. Add openid for an ID token; many servers want offline_access for a refresh token."},
+		{Key: "scope", Label: "Scope", Type: flows.Words, Binds: true, Help: "What to ask for. Add openid for an ID token."},
 	}
 }
 
@@ -133,6 +133,7 @@ func loginFields() []flows.Field {
 			Key: "expected_user", Label: "Expected user", Type: flows.Text, Binds: true, When: inBrowser,
 			Help: "An email address, user name or subject. It is suggested to the login page, and a login as anybody else is not stored.",
 		},
+		offlineScopeField(),
 		{
 			Key: "authorize_params", Label: "Extra login parameters", Type: flows.Params, When: inBrowser,
 			Help: "Added when the login begins, as name=value, such as prompt=consent.",

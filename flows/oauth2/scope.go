@@ -14,7 +14,7 @@ func missingScopes(asked []string, c flows.Credential) []string {
 	for _, scope := range asked {
 		switch {
 		case slices.ContainsFunc(c.Identity.Scopes, func(granted string) bool { return sameScope(scope, granted) }):
-		case scope == "offline_access" && c.RefreshToken != "": // granted by issuing one, and often not listed
+		case scope == offlineAccess && c.RefreshToken != "": // granted by issuing one, and often not listed
 		case path.Base(scope) == ".default": // Entra's word for whatever the client is allowed
 		default:
 			missing = append(missing, scope)
