@@ -63,7 +63,7 @@ func (c *client) resetSecrets(account accounts.Account) {
 func (c *client) edit(account accounts.Account) {
 	problem := c.problemOf(account)
 	if problem == nil || problem.Kind == flows.Passing || problem.Refused == flows.RefusedLogin && problem.Field == "" {
-		c.openEditor(account, editorFor)
+		c.openEditor(account, func(w *window, a accounts.Account, d accounts.Definition) *editor { return shortestEditor(w, a, d, "") })
 		return
 	}
 	c.editFor(account, problem, cure{account: account, problem: problem}.likeliestKey())

@@ -190,7 +190,7 @@ func (c *client) editWith(account accounts.Account, changes flows.Settings, prob
 // editFor opens the editor at a setting, with the problem that led there beside it.
 func (c *client) editFor(account accounts.Account, problem *flows.Error, key string) {
 	c.openEditor(account, func(w *window, account accounts.Account, d accounts.Definition) *editor {
-		e := editorFor(w, account, d)
+		e := shortestEditor(w, account, d, key)
 		e.explain(problem, key)
 		return e
 	})

@@ -78,9 +78,10 @@ func (d *detail) show(selected line) {
 		return
 	}
 	account := *selected.account
-	if account.Provider.Name != d.account.Provider.Name || len(d.badge.Objects) == 0 {
+	service, serviceTitle := present.Service(account.Provider, account.Settings)
+	if shown, _ := present.Service(d.account.Provider, d.account.Settings); service != shown || len(d.badge.Objects) == 0 {
 		const side = 42
-		kit.Fill(d.badge, badge(account.Provider.Name, side))
+		kit.Fill(d.badge, badge(service, side))
 	}
 	if account.Name != d.account.Name {
 		d.scrollToTop()
@@ -88,7 +89,7 @@ func (d *detail) show(selected line) {
 	d.account = account
 	d.title.SetForms(selected.texts)
 	kit.SetVisible(d.production, present.IsProduction(account))
-	about := slices.Compact([]string{selected.group.Title, cmp.Or(account.Provider.Title, "Unknown provider"), account.Name})
+	about := slices.Compact([]string{selected.group.Title, cmp.Or(serviceTitle, "Unknown provider"), account.Name})
 	d.subtitle.SetForms([]string{strings.Join(about, " · "), selected.group.Title + " · " + account.Name, account.Name})
 	kit.SetVisible(d.edit, account.Editable)
 	kit.SetVisible(d.tabs[toolsTab], len(account.Provider.Actions) > 0)

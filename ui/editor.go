@@ -13,6 +13,7 @@ import (
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/core/preset"
 	"github.com/tokentray/tokentray/internal/link"
 	"github.com/tokentray/tokentray/internal/present"
 
@@ -52,7 +53,8 @@ type editorHead struct {
 }
 
 func editorForProvider(w *window, d accounts.Definition, title string) *editor {
-	return newEditor(w, d, d.Provider.Fields, editorHead{badge: d.Provider.Name, title: title, subtitle: d.Provider.Title})
+	service, subtitle := present.Service(d.Provider, d.Settings)
+	return newEditor(w, d, d.Provider.Fields, editorHead{badge: service, title: title, subtitle: subtitle})
 }
 
 func editorForNew(w *window, provider flows.Provider) *editor {
@@ -75,6 +77,9 @@ func editorFor(w *window, account accounts.Account, d accounts.Definition) *edit
 func editorForCopy(w *window, account accounts.Account, d accounts.Definition) *editor {
 	// Two receivers cannot have one port.
 	d.Name, d.Settings = "", d.Settings.With(flows.Settings{"label": account.Label + " (copy)", "receiver": ""})
+	if known, found := preset.Recognise(d.Provider, d.Settings); found {
+		return newShortEditor(w, known, d, "New account", nil)
+	}
 	return editorForProvider(w, d, "New account")
 }
 

@@ -51,7 +51,7 @@ func searchFor(typed string, now time.Time) func(*accounts.Account) bool {
 			return true
 		}
 		known := []string{
-			a.Label, a.Name, present.GroupOf(*a), a.Provider.Title, a.Provider.Name, a.Identity.User, a.Identity.Place,
+			a.Label, a.Name, present.GroupOf(*a), a.Provider.Title, a.Provider.Name, a.Settings["preset"], a.Identity.User, a.Identity.Place,
 			string(present.ConditionOf(*a, now)), either(present.IsProduction(*a), present.ProductionMark, ""),
 		}
 		return hasAll(accounts.Fold(strings.Join(known, "\n")), words)

@@ -65,18 +65,20 @@ func facts(nameWidth float32, pairs []flows.Pair, styles ...kit.Style) []fyne.Ca
 // badgeColors are handed to the providers and presets in their order. White reads on each.
 var badgeColors = []uint32{0x0E7C86FF, 0x6D4AD1FF, 0x2F7D32FF, 0xB4500FFF, 0xB5336AFF, 0x3F5A8CFF, 0x6B6256FF, 0x8A3FA0FF, 0x1F6FB5FF}
 
-// badge is the initial of a provider or a preset on a colour of its own.
+// badge is the initial of a provider, or the mark of a preset, on a colour of its own.
 func badge(name string, side float32) fyne.CanvasObject {
 	fillColor, initials := uint32(0x6B6256FF), "?"
 	if name != "" {
 		i := slices.IndexFunc(catalog.All(), func(p flows.Provider) bool { return p.Name == name })
-		if i < 0 {
-			i = max(slices.IndexFunc(preset.All(), func(p preset.Preset) bool { return p.Name == name }), 0)
-		}
-		fillColor, initials = badgeColors[i%len(badgeColors)], strings.ToUpper(name[:1])
+		initials = strings.ToUpper(name[:1])
 		if version, isOAuth := strings.CutPrefix(name, "oauth"); isOAuth {
 			initials += version
 		}
+		if service, found := preset.Named(name); found {
+			initials = service.Mark
+			i = slices.IndexFunc(preset.All(), func(p preset.Preset) bool { return p.Name == service.Name })
+		}
+		fillColor = badgeColors[max(i, 0)%len(badgeColors)]
 	}
 	tile := &canvas.Rectangle{FillColor: kit.RGBA(fillColor), CornerRadius: side / 4}
 	tile.SetMinSize(fyne.NewSquareSize(side))

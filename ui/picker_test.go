@@ -20,7 +20,7 @@ func TestThePickerIsSearchedAndAPresetAsksOnlyItsQuestions(t *testing.T) {
 	u.fills("azure", "keycloak")
 	u.presses(fyne.KeyReturn)
 	u.sees("Redirect URI", "Realm")
-	u.doesNotSee("Issuer", "Grant type")
+	u.doesNotSee("Issuer", "Password")
 
 	u.taps("Save")
 	u.sees("Realm is missing.", "Client ID is missing.")

@@ -59,8 +59,11 @@ func (c *cli) completeSet(command *cobra.Command, args []string, typed string) (
 	if len(args) == 0 {
 		return c.completeName(command, args, typed)
 	}
-	var file struct{ Provider string }
+	var file struct{ Provider, Preset string }
 	_, _ = toml.DecodeFile(c.m.SettingsPath(args[0]), &file)
+	if p, found := preset.Named(file.Preset); found && p.Provider.Name == file.Provider {
+		return completeSetting(p.Name, typed)
+	}
 	return completeSetting(file.Provider, typed)
 }
 

@@ -45,6 +45,10 @@ func TestPresetsPageFollowsTheFiles(t *testing.T) {
 			p.Questions[i].Binds, p.Questions[i].Unless = false, flows.Condition{}
 		}
 		sections.WriteString(settingsTable(p.Questions))
+		fmt.Fprintf(&sections, "\nGrants: `%s`. Compared with:\n\n- %s\n", strings.Join(p.Grants, "`, `"), strings.Join(p.Sources, "\n- "))
+		if p.Unconfirmed != "" {
+			fmt.Fprintf(&sections, "\nNot confirmed: %s\n", p.Unconfirmed)
+		}
 	}
 	wantGenerated(t, "../../docs/presets.md", "TestPresetsPage", sections.String())
 }

@@ -82,7 +82,7 @@ func (c *cli) runSet(name string, args []string, flags settingFlags, everywhere 
 	if err != nil {
 		return err
 	}
-	changes, err := c.settings(d.Provider, args, flags)
+	changes, err := c.changesTo(d, args, flags)
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/catalog"
 	"github.com/tokentray/tokentray/internal/core/preset"
@@ -41,6 +42,20 @@ func (c *cli) presetSettings(p preset.Preset, args []string, flags settingFlags)
 	}
 	settings, problems := p.Settings(answers)
 	return settings, problems.Err()
+}
+
+// changesTo is [cli.settings] for an account that exists. One that has a preset also takes new answers to its questions.
+func (c *cli) changesTo(d accounts.Definition, args []string, flags settingFlags) (flows.Settings, error) {
+	known, found := preset.Recognise(d.Provider, d.Settings)
+	if !found {
+		return c.settings(d.Provider, args, flags)
+	}
+	typed, err := c.settings(known.Preset.Form(), args, flags)
+	if err != nil {
+		return nil, err
+	}
+	changes, problems := known.Changes(typed)
+	return changes, problems.Err()
 }
 
 // presetListing has the questions for settings: with those, an account can be added as for a provider.

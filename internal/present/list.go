@@ -10,6 +10,7 @@ import (
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/catalog"
+	"github.com/tokentray/tokentray/internal/core/preset"
 )
 
 // A Group is the accounts that are listed under one heading, by label.
@@ -20,9 +21,18 @@ type Group struct {
 
 const unreadableGroup = "Unreadable"
 
+// Service returns the name and title of what an account is with: its preset, or else its provider.
+func Service(provider flows.Provider, settings flows.Settings) (name, title string) {
+	if p, found := preset.Of(settings); found {
+		return p.Name, p.Title
+	}
+	return provider.Name, provider.Title
+}
+
 // GroupOf returns the heading that the account is listed under.
 func GroupOf(a accounts.Account) string {
-	return cmp.Or(a.Settings["group"], a.Provider.Title, unreadableGroup)
+	_, title := Service(a.Provider, a.Settings)
+	return cmp.Or(a.Settings["group"], title, unreadableGroup)
 }
 
 // IsProduction reports whether the account is marked as production, by its setting or by its provider's default.
@@ -46,10 +56,11 @@ var providerRanks = sync.OnceValue(func() map[string]int {
 	return ranks
 })
 
-// Groups puts the user's own groups first, by title, and then the providers in the catalog's order.
-// Titles that differ only in case are one group.
+// Groups puts the user's own groups first, by title, and then the providers in the catalog's order, each
+// with its presets. Titles that differ only in case are one group.
 func Groups(all []accounts.Account) []Group {
 	byKey := map[string]Group{}
+	ranks := maps.Clone(providerRanks())
 	sortKeys := make(map[*accounts.Account]string, len(all))
 	for i := range all {
 		a := &all[i]
@@ -57,8 +68,10 @@ func Groups(all []accounts.Account) []Group {
 		key := strings.ToLower(title)
 		byKey[key] = Group{cmp.Or(byKey[key].Title, title), append(byKey[key].Accounts, a)}
 		sortKeys[a] = accounts.Fold(a.Label)
+		if a.Settings["group"] == "" {
+			ranks[key] = max(ranks[key], ranks[strings.ToLower(a.Provider.Title)])
+		}
 	}
-	ranks := providerRanks()
 	keys := slices.SortedFunc(maps.Keys(byKey), func(a, b string) int {
 		return cmp.Or(ranks[a]-ranks[b], strings.Compare(accounts.Fold(a), accounts.Fold(b)), strings.Compare(a, b))
 	})

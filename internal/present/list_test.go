@@ -40,6 +40,7 @@ func TestOwnGroupsComeFirstWhateverTheirCaseOrProvider(t *testing.T) {
 	var got string
 	for _, g := range present.Groups([]accounts.Account{
 		listed("unknown", "broken", nil),
+		listed("oauth2", "robot", flows.Settings{"preset": "github"}),
 		listed("sensaru", "house", nil),
 		listed("oauth2", "buyer", flows.Settings{"group": "Orders"}),
 		listed("apikey", "admin", flows.Settings{"group": "orders"}),
@@ -50,7 +51,7 @@ func TestOwnGroupsComeFirstWhateverTheirCaseOrProvider(t *testing.T) {
 			got += fmt.Sprint(a.Label, " ")
 		}
 	}
-	if want := "Ämter:clerk Orders:admin buyer Sensaru Cloud:house Unreadable:broken "; got != want {
+	if want := "Ämter:clerk Orders:admin buyer Sensaru Cloud:house GitHub:robot Unreadable:broken "; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

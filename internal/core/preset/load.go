@@ -3,63 +3,76 @@ package preset
 import (
 	"embed"
 	"fmt"
-	"io"
 	"io/fs"
+	"maps"
 	"path"
 	"slices"
 	"strings"
 	"sync"
-	"text/template"
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/catalog"
 )
 
 //go:embed presets/*.toml
 var files embed.FS
 
-// A file is presets/NAME.toml.
+// A file is presets/NAME.toml. [Preset] explains the keys that it shares with it.
 type file struct {
-	Title, Summary, Keywords, Setup, Provider string
+	Title, Mark, Summary, Keywords, Setup, Provider, Unconfirmed string
+
+	Sources, Grants []string
 
 	Questions []question
-	// Settings are Go templates over the answers and any settings that the user has given, such as
-	// "{{.domain}}/token". They may use the functions of [helpers]. One that comes out empty is not set.
-	Settings map[string]string
+	Readings  []reading
+	Refusals  []refusal
+	Settings  map[string]formula // one that comes out empty is not set
 }
 
-func helpers() template.FuncMap {
-	return template.FuncMap{
-		"lower":   strings.ToLower,
-		"replace": strings.ReplaceAll,
-		"before":  func(text, separator string) string { before, _, _ := strings.Cut(text, separator); return before },
-	}
-}
-
-var presets = sync.OnceValue(func() []Preset {
+// loaders parse each file at its first use, so that listing accounts reads only the presets that they have.
+var loaders = sync.OnceValue(func() map[string]func() Preset {
 	paths, _ := fs.Glob(files, "presets/*.toml") // the pattern is well formed
-	all := make([]Preset, len(paths))
-	for i, name := range paths {
-		data, err := files.ReadFile(name)
-		if err == nil {
-			all[i], err = parse(strings.TrimSuffix(path.Base(name), ".toml"), string(data))
-		}
-		if err != nil {
-			panic(fmt.Sprintf("%s: %v", name, err)) // it is part of the program, and the tests load it
-		}
+	all := map[string]func() Preset{}
+	for _, at := range paths {
+		name := strings.TrimSuffix(path.Base(at), ".toml")
+		all[name] = sync.OnceValue(func() Preset {
+			data, _ := files.ReadFile(at) // it has just been listed
+			p, err := parse(name, string(data))
+			if err != nil {
+				panic(fmt.Sprintf("%s: %v", at, err)) // it is part of the program, and the tests load it
+			}
+			return p
+		})
 	}
 	return all
 })
 
 // All returns the presets by name.
-func All() []Preset { return slices.Clone(presets()) }
+func All() []Preset {
+	var all []Preset
+	for _, name := range slices.Sorted(maps.Keys(loaders())) {
+		all = append(all, loaders()[name]())
+	}
+	return all
+}
+
+// Named returns the preset with this name, in any case.
+func Named(name string) (p Preset, found bool) {
+	if load := loaders()[strings.ToLower(name)]; load != nil {
+		return load(), true
+	}
+	return Preset{}, false
+}
 
 // Find returns the preset with this name or title, in any case.
-func Find(name string) (p Preset, found bool) {
-	for _, p := range presets() {
-		if name = strings.TrimSpace(name); strings.EqualFold(p.Name, name) || strings.EqualFold(p.Title, name) {
+func Find(typed string) (p Preset, found bool) {
+	typed = strings.TrimSpace(typed)
+	if p, found := Named(typed); found {
+		return p, true
+	}
+	for _, p := range All() {
+		if strings.EqualFold(p.Title, typed) {
 			return p, true
 		}
 	}
@@ -76,25 +89,21 @@ func parse(name, data string) (Preset, error) {
 		return Preset{}, fmt.Errorf("%s is not a key of a preset", unknown[0])
 	}
 	p := Preset{
-		Name: name, Title: f.Title, Summary: f.Summary, Keywords: f.Keywords, Setup: strings.Join(strings.Fields(f.Setup), " "),
-		own: map[string]question{}, templates: map[string]*template.Template{},
+		Name: name, Title: f.Title, Mark: f.Mark, Summary: f.Summary, Keywords: f.Keywords, Grants: f.Grants,
+		Setup: oneLine(f.Setup), Sources: f.Sources, Unconfirmed: oneLine(f.Unconfirmed),
+		own: map[string]question{}, readings: f.Readings, refusals: f.Refusals, formulas: f.Settings,
 	}
 	if p.Provider, err = catalog.Find(f.Provider); err != nil {
 		return Preset{}, err
 	}
 	for _, q := range f.Questions {
 		field, isSetting := q.field(p.Provider)
-		if p.Questions = append(p.Questions, field); !isSetting {
+		p.Questions = append(p.Questions, field)
+		if !isSetting {
 			p.own[q.Key] = q
-		}
-	}
-	for key, source := range f.Settings {
-		if p.templates[key], err = template.New(key).Option("missingkey=zero").Funcs(helpers()).Parse(source); err == nil {
-			err = p.templates[key].Execute(io.Discard, flows.Settings{})
-		}
-		if err != nil {
-			return Preset{}, err
 		}
 	}
 	return p, nil
 }
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
