@@ -3,6 +3,7 @@ package accounts
 import (
 	"maps"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
@@ -154,4 +155,75 @@ func TestAnExpiredTokenWhoseRefreshIsTurnedDownInUnknownWordsAsksForALogin(t *te
 		w.token("oauth2")
 		w.expect("oauth2", Ready)
 	}
+}
+
+func TestAProxysPasswordIsTriedWithoutTheUsers(t *testing.T) {
+	t.Parallel()
+	const name = "oauth2-password"
+	w := newWorld(t, name)
+	w.box.Intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		equal(t, "the password is sent", strings.Contains(peek(r), "password="), false)
+		next.ServeHTTP(out, r)
+	})
+	ok(t, w.Set(w.ctx, name, flows.Settings{"proxy_password": "new"}))
+	equal(t, "unchecked", w.expect(name, Ready).Unchecked, true)
+	ok(t, w.verify(name))
+	equal(t, "unchecked once it was tried", w.expect(name, Ready).Unchecked, false)
+}
+
+func TestAPasswordThatCouldNotBeSentIsStillTried(t *testing.T) {
+	t.Parallel()
+	const name = "oauth2-password"
+	proxy := httptest.NewServer(http.HandlerFunc(func(out http.ResponseWriter, _ *http.Request) {
+		out.WriteHeader(http.StatusProxyAuthRequired)
+	}))
+	t.Cleanup(proxy.Close)
+	w := newWorld(t, name)
+	ok(t, w.Set(w.ctx, name, flows.Settings{"password": "wrong", "proxy": proxy.URL}))
+	fails(t, w.verify(name), flows.Passing, "proxy")
+	ok(t, w.Set(w.ctx, name, flows.Settings{"proxy": ""}))
+	fails(t, w.verify(name), flows.LoginNeeded)
+}
+
+func TestAKeyThatOneServerHasAcceptedIsUncheckedForAnother(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "apikey")
+	ok(t, w.Set(w.ctx, "apikey", flows.Settings{"check_url": w.box.Account("apikey").Probe}))
+	ok(t, w.verify("apikey"))
+	ok(t, w.Set(w.ctx, "apikey", flows.Settings{"label": "Other"}))
+	equal(t, "unchecked with another label", w.expect("apikey", Ready).Unchecked, false)
+	ok(t, w.Set(w.ctx, "apikey", flows.Settings{"api_url": "https://live.invalid"}))
+	equal(t, "unchecked with another API", w.expect("apikey", Ready).Unchecked, true)
+}
+
+func TestASecretThatIsEnteredDuringACheckIsTriedToo(t *testing.T) {
+	t.Parallel()
+	for name, key := range map[string]string{"apikey": "token", "obp": "client_secret"} {
+		w := newWorld(t, name)
+		ok(t, w.Set(w.ctx, name, flows.Settings{"check_url": w.box.Account(name).Probe}))
+		w.sleep(6 * time.Minute)
+		arrived, release := w.stall()
+		wait := background(func() error { return w.verify(name) })
+		<-arrived
+		ok(t, w.Set(w.ctx, name, flows.Settings{key: "wrong"}))
+		release()
+		equal(t, name+" is refused", wait() != nil, true)
+		equal(t, name+" has a problem", must(w.Account(w.ctx, name)).Problem != nil, true)
+	}
+}
+
+func TestACheckURLThatRefusesEveryTokenDoesNotCostATokenAtEachCopy(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "renteon")
+	ok(t, w.Set(w.ctx, "renteon", flows.Settings{"check_url": w.box.Account("renteon").Probe}))
+	w.box.Intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		r.Header.Del("Authorization")
+		next.ServeHTTP(out, r)
+	})
+	w.sleep(6 * time.Minute)
+	fails(t, w.verify("renteon"), flows.Failed)
+	copied := w.token("renteon")
+	ok(t, w.verify("renteon"))
+	equal(t, "the token after the second copy", w.token("renteon"), copied)
+	equal(t, "the check has failed", w.expect("renteon", Ready).CheckFailed, true)
 }

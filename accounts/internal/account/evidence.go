@@ -3,6 +3,7 @@ package account
 import (
 	"maps"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts/internal/clock"
@@ -21,17 +22,35 @@ type Change string
 // The changes.
 const (
 	NewPassword Change = "password"
-	NewSecret   Change = "secret"   // any other
-	NewSettings Change = "settings" // since a failure, which they may have cured
+	NewSecret   Change = "secret"   // any other that a login may send
+	NewSettings Change = "settings" // since a failure, which they may have cured; or a password of the proxy or the client key
 )
 
 // IsSecret reports whether the change is to a password or another secret.
 func (c Change) IsSecret() bool { return c == NewPassword || c == NewSecret }
 
+// changeOf returns the kind of difference between two sets of secrets.
+func changeOf(before, after flows.Settings) Change {
+	ofTheNetwork := flows.Settings{"proxy_password": "", "client_key_password": ""} // every request tries these
+	switch {
+	case before["password"] != after["password"]:
+		return NewPassword
+	case maps.Equal(before.With(ofTheNetwork), after.With(ofTheNetwork)):
+		return NewSettings
+	}
+	return NewSecret
+}
+
 // An Acceptance is a check that passed.
 type Acceptance struct {
 	LoginID string    `json:"login_id"`
 	At      time.Time `json:"at"`
+	By      string    `json:"by,omitempty"` // see [apiOf]
+}
+
+// apiOf names the API that a check with these settings speaks for.
+func apiOf(settings flows.Settings) string {
+	return strings.TrimSpace(settings["api_url"] + " " + settings["check_url"])
 }
 
 // checkedID names what a check is about. Where the flow makes its tokens, that is the key and not one token.
@@ -43,7 +62,9 @@ func (r Record) checkedID() string {
 }
 
 // WasAccepted reports whether the login has passed a check.
-func (s *State) WasAccepted() bool { return s.Record.Accepted.LoginID == s.Record.checkedID() }
+func (s *State) WasAccepted() bool {
+	return s.Record.Accepted.LoginID == s.Record.checkedID() && s.Record.Accepted.By == apiOf(s.Settings)
+}
 
 // WantsTrial reports whether the account is unchecked, and a refresh would get the provider's word on it.
 func (s *State) WantsTrial() bool { return s.Unchecked() && s.Refreshable() && !s.Traits.Offline }
@@ -65,7 +86,9 @@ func (s *State) WantsCheck(at clock.Moment) bool {
 	switch {
 	case !s.HasCheck(), s.Record.Uncheckable == digest(s.Settings):
 		return false
-	case s.Unchecked(), s.Record.FailedCheck != nil:
+	case s.Unchecked():
+		return true
+	case s.Record.FailedCheck != nil && !s.Refreshable(): // else each refusal would replace the token that was just copied
 		return true
 	case s.WasAccepted() && isRecent(s.Record.Accepted.At):
 		return false

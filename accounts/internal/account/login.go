@@ -125,12 +125,13 @@ func (s *State) Checked(c flows.Credential, verdict error, o Outcome, settings f
 		r.LastFailure = nil
 	}
 	r.FailedCheck = nil
-	if r.Untried == NewSettings || !s.Refreshable() { // else only a new token shows that a secret is right
+	hasTried := r.Untried == NewSettings || !s.Refreshable() // else only a new token shows that a secret is right
+	if hasTried && maps.Equal(settings, s.Settings) {
 		r.Untried = ""
 	}
 	switch o {
 	case Accepted:
-		r.Accepted = Acceptance{LoginID: r.checkedID(), At: now}
+		r.Accepted = Acceptance{LoginID: r.checkedID(), At: now, By: apiOf(settings)}
 		stored := r.Login.Credential
 		stored.Identity, stored.Memo = r.ShownIdentity(c), c.Memo
 		return r.Amended(stored)

@@ -125,17 +125,17 @@ func (l *Login) OutdatedBy(provider flows.Provider, settings flows.Settings) str
 }
 
 // WithSecrets returns r with other secrets, which are to be tried at once. A password that was refused
-// stays refused until it is another one.
+// stays refused until it is another one, unless the refusal may have been about a secret that changes now.
 func (r Record) WithSecrets(secrets flows.Settings) Record {
 	if maps.Equal(secrets, r.Secrets) {
 		return r
 	}
-	change := NewSecret
-	if secrets["password"] != r.Secrets["password"] || r.Untried == NewPassword {
-		change = NewPassword
-	}
-	if change == NewPassword || r.SecretSuspected {
+	change := changeOf(r.Secrets, secrets)
+	if change == NewPassword || change == NewSecret && r.SecretSuspected {
 		r.LoginRefused, r.SecretSuspected = false, false
+	}
+	if r.Untried == NewPassword || r.Untried == NewSecret && change == NewSettings { // the greater change is still to be tried
+		change = r.Untried
 	}
 	r.Secrets, r.LoggedOut = secrets, false
 	if r.Login != nil {

@@ -72,7 +72,9 @@ func (a *attempt) result(err error) account.Record {
 		return r.WithLogin(s, a.credential)
 	}
 	r = r.Rotated(a.credential.RefreshToken).Succeeded(s, a.credential)
-	r.Untried = ""
+	if !flows.AsError(err).Unsent {
+		r.Untried = ""
+	}
 	o := account.OutcomeOfRefresh(err)
 	if o == account.PasswordRefused {
 		r.LoginRefused, r.SecretSuspected = true, s.Record.Untried == account.NewSecret

@@ -2,6 +2,7 @@ package refresh
 
 import (
 	"context"
+	"maps"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/store"
@@ -38,7 +39,11 @@ func (r *Refresher) Verify(ctx context.Context, name string) (replaced bool, err
 			return r.Store.Write(store.Update{Name: name, Record: s.WithoutCheck()})
 		})
 	}
-	return found.renewed && found.verdict == nil, r.conclude(ctx, found)
+	err = r.conclude(ctx, found)
+	if now := r.Store.Last(name); now != nil && now.Unchecked() && !maps.Equal(now.Settings, found.state.Settings) {
+		return r.Verify(ctx, name) // the account was edited during the check
+	}
+	return found.renewed && found.verdict == nil, err
 }
 
 // isUseless reports whether the provider's own check cannot tell a good token from a dead one: the server has
