@@ -178,6 +178,15 @@ func (o *ordeal) wantNoSilence() {
 	}
 }
 
+// wantStored wants no login to stay in memory once its file can be written again.
+func (o *ordeal) wantStored() {
+	for _, name := range o.names {
+		if err := o.store.Unsaved(name); err != nil && !o.has("write "+name) {
+			o.t.Errorf("%s is still only in memory: %v", name, err)
+		}
+	}
+}
+
 func (o *ordeal) step() {
 	name := o.names[o.dice.IntN(len(o.names))]
 	if data, err := os.ReadFile(o.store.Vault.Path(name)); err == nil {
@@ -213,6 +222,7 @@ func (o *ordeal) step() {
 		time.Sleep(2*time.Minute + time.Duration(o.dice.Int64N(int64(10*time.Minute))))
 		synctest.Wait()
 		o.wantNoSilence()
+		o.wantStored()
 	case len(o.faults) > 0:
 		o.endFault(o.dice.IntN(len(o.faults)))
 	}
