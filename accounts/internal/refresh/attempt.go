@@ -19,6 +19,7 @@ type attempt struct {
 	err          error
 	refreshEnded bool // the provider has spoken against the refresh token
 	sentPassword bool
+	loggedIn     bool // the credential is that of a new login
 }
 
 func (a *attempt) run(ctx context.Context) {
@@ -38,6 +39,7 @@ func (a *attempt) run(ctx context.Context) {
 		}
 	}
 	a.take(s.Flow.Login(ctx, nil))
+	a.loggedIn = a.err == nil
 	a.sentPassword = s.SendsPassword() && a.err != nil && !flows.AsError(a.err).Unsent
 }
 

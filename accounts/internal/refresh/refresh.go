@@ -122,15 +122,18 @@ func (r *Refresher) refreshLocked(ctx context.Context, s *account.State, why rea
 
 	var wasAsked bool
 	var refreshErr error
+	a := attempt{state: s, clock: r.Clock, why: why}
 	refreshed, storeErr := r.Store.Spend(ctx, s, func(ctx context.Context) account.Record {
 		wasAsked = true
-		a := attempt{state: s, clock: r.Clock, why: why}
 		a.run(ctx)
 		refreshErr = j.Error(a.err)
 		return a.result(refreshErr)
 	})
 	if !wasAsked {
 		return nil, storeErr
+	}
+	if a.loggedIn && storeErr == nil {
+		s.RevokeReplaced(ctx, a.credential)
 	}
 	if err := j.Finish(cmp.Or(refreshErr, storeErr), "Refreshed the login", "Could not refresh the login"); err != nil {
 		return nil, err
