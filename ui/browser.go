@@ -8,10 +8,13 @@ import (
 	"github.com/tokentray/tokentray/internal/present"
 )
 
-func (c *client) loginSeparately(account accounts.Account) {
-	c.send(link.LogInSeparately, account.Name)
-}
+func (c *client) loginSeparately(account accounts.Account) { c.loginBy(link.LogInSeparately, account) }
 
 func separateLogin() step {
 	return step{present.LogInSeparately, theme.LoginIcon(), (*client).loginSeparately}
+}
+
+// usualLogin is for an account whose separate window cannot be opened.
+func usualLogin() step {
+	return step{"Log in with your usual browser", theme.LoginIcon(), func(c *client, a accounts.Account) { c.loginBy(link.LogInAsUsual, a) }}
 }

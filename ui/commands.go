@@ -26,8 +26,10 @@ func sending(verb link.Verb) action {
 	return func(c *client, a accounts.Account) { c.send(verb, a.Name) }
 }
 
-func (c *client) login(account accounts.Account) {
-	c.send(link.LogIn, account.Name)
+func (c *client) login(account accounts.Account) { c.loginBy(link.LogIn, account) }
+
+func (c *client) loginBy(verb link.Verb, account accounts.Account) {
+	c.send(verb, account.Name)
 	if c.window.atHome() && c.window.home.sidebar.selected == account.Name {
 		c.window.home.detail.choose(overviewTab)
 	}

@@ -33,6 +33,10 @@ func (c cure) steps() []step {
 		return []step{{string(present.ResetSecrets), theme.DeleteIcon(), (*client).resetSecrets}}
 	case flows.UnlockUser:
 		return []step{{string(present.LogIn), theme.LoginIcon(), (*client).login}}
+	case flows.UseSeparateWindow:
+		return append([]step{separateLogin()}, c.opening("expected_user")...)
+	case flows.UseUsualBrowser:
+		return []step{usualLogin()}
 	case flows.TrustCertificate:
 		return slices.Concat(c.trusting(), c.mending(), c.repeating())
 	default:

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/internal/gateway"
 	"github.com/tokentray/tokentray/internal/link"
 	"github.com/tokentray/tokentray/internal/platform/tray"
 	"github.com/tokentray/tokentray/internal/prefs"
@@ -83,8 +84,36 @@ func (m menu) items() ([]tray.Item, tray.Icon) {
 		section("Recent", m.named(slices.DeleteFunc(slices.Sorted(slices.Values(m.prefs.Recent)), isPinned)))
 		section("All accounts", m.submenus(groups))
 	}
-	items = slices.Concat(items, []tray.Item{{}}, m.addresses(groups))
+	items = slices.Concat(items, []tray.Item{{}},
+		m.forSome("Copy local address", link.CopyAddress, groups, gateway.IsOn),
+		m.forSome(present.LogInSeparately, link.LogInSeparately, groups, present.UsesBrowser))
 	return append(items, m.item("Refresh all", link.RefreshAll, ""), m.item("Quit", link.Quit, "")), icon
+}
+
+// forSome is the submenu of a command that only some accounts have, so that an account's own item stays
+// one click. It may be none.
+func (m menu) forSome(title string, verb link.Verb, groups []present.Group, has func(accounts.Account) bool) []tray.Item {
+	var some []*accounts.Account
+	for _, g := range groups {
+		for _, a := range g.Accounts {
+			if has(*a) {
+				some = append(some, a)
+			}
+		}
+	}
+	if len(some) == 0 {
+		return nil
+	}
+	var items []tray.Item
+	for _, a := range some[:min(len(some), submenuLength)] {
+		item := m.item(m.shortName(*a)+present.ProductionSuffix(*a), verb, a.Name)
+		item.Marked = present.IsProduction(*a)
+		items = append(items, item)
+	}
+	if more := len(some) - submenuLength; more > 0 {
+		items = append(items, m.item(fmt.Sprintf("%d more in the window…", more), link.Open, ""))
+	}
+	return []tray.Item{{Label: title, Children: items}}
 }
 
 // named is for a section that mixes groups, so it tells each account from all others.
