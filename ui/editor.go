@@ -218,8 +218,10 @@ func (e *editor) onSaved(name string, thenLogin bool, err error) {
 	e.window.leave(e.closes)
 	e.window.reveal(name)
 	account, ok := a.account(name)
+	// Saving has had a stored password checked, and a login would send a wrong one a second time.
+	isTried := account.Traits.Offline && account.HasLogin && account.Settings["username"] != ""
 	switch {
-	case ok && thenLogin:
+	case ok && thenLogin && !isTried:
 		a.login(account)
 	case len(account.Warnings) > 0: // they are on the Overview tab, which may not be the one on show
 		e.window.toast.say("Saved, with a warning on the Overview tab.")

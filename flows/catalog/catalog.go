@@ -8,6 +8,9 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/adaptix"
 	"github.com/tokentray/tokentray/flows/apikey"
+	"github.com/tokentray/tokentray/flows/aws"
+	"github.com/tokentray/tokentray/flows/basic"
+	"github.com/tokentray/tokentray/flows/jwt"
 	"github.com/tokentray/tokentray/flows/oauth1"
 	"github.com/tokentray/tokentray/flows/oauth2"
 	"github.com/tokentray/tokentray/flows/obp"
@@ -32,6 +35,9 @@ var providers = []struct {
 	{"oauth1", sync.OnceValue(oauth1.Provider)},
 	{"session", sync.OnceValue(session.Provider)},
 	{"apikey", sync.OnceValue(apikey.Provider)},
+	{"basic", sync.OnceValue(basic.Provider)},
+	{"jwt", sync.OnceValue(jwt.Provider)},
+	{"aws", sync.OnceValue(aws.Provider)},
 }
 
 // All returns the providers in the order in which they are offered.

@@ -15,6 +15,8 @@ import (
 func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
 	const everyAccount, browser = "label group production api_url check_url expired_status api_headers api_query proxy proxy_password* preset ca_file trusted_certificate client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
 	const reply, placement = "token_path refresh_token_path expires_in_path lifetime api_url_path ", "token_header token_query "
+	const ownJWT = "private_key* private_key_password* signing_secret* secret_encoding=text,base64,hex key_id jwt_claims " +
+		"algorithm=auto,RS256,RS384,RS512,PS256,PS384,PS512,ES256,ES384,ES512,EdDSA,HS256,HS384,HS512 "
 	want := map[string]string{
 		"sensaru": browser + "environment=production,staging,development client_id client_secret* sp sd bp " +
 			"login_url auth_servers core_servers user_path server_list_path",
@@ -31,6 +33,9 @@ func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
 		"session": reply + placement + "login_url login_method=POST,PUT,PATCH,GET login_headers login_format=json,form login_body " +
 			"username password* client_id client_secret* refresh_url refresh_body",
 		"apikey": placement + "token* expires",
+		"basic":  "username password* scheme=basic,digest",
+		"aws":    "access_key_id secret_access_key* session_token* region service",
+		"jwt":    placement + ownJWT + "lifetime",
 		"oauth1": browser + "request_token_url authorize_url access_token_url client_id client_secret* private_key* realm token* token_secret* " +
 			"signature_method=HMAC-SHA1,HMAC-SHA256,HMAC-SHA512,RSA-SHA1,RSA-SHA256,PLAINTEXT " +
 			"placement=header,query body_hash send_empty_token callback_confirmed=required,optional handshake_method=POST,GET private_key_password*",
