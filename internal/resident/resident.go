@@ -100,7 +100,7 @@ type Resident struct {
 	awaitsPort  bool // the gateway's is to be tried again
 	portRetries backoff.Backoff
 
-	verifying map[string]bool    // the accounts that the provider is being asked about
+	verifying map[string]func()  // the accounts that the provider is being asked about, and what follows for each
 	stopRound context.CancelFunc // nil unless Log in to all is under way
 
 	lateWindow  *window                   // the last that failed, while we find out whether the display is late
@@ -120,7 +120,7 @@ func New(m *accounts.Manager, options Options) *Resident {
 		m: m, options: options, posted: make(chan func()), stale: wake.NewSignal(), windowShown: wake.NewSignal(),
 		state: link.State{Failures: map[string]error{}, Dir: m.Dir(), Demo: options.Demo},
 	}
-	r.verifying = map[string]bool{}
+	r.verifying = map[string]func(){}
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	r.clipboard.system, r.preferences.edits = options.Clipboard, make(chan func(*prefs.Prefs), pendingEdits)
 	r.report.changed = wake.NewSignal()

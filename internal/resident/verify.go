@@ -10,17 +10,20 @@ import (
 	"github.com/tokentray/tokentray/internal/present"
 )
 
-// verify asks the provider about a login, unless that is under way. The account itself shows a refusal.
+// verify asks the provider about a login. If that is under way, it asks once more afterwards. The account itself shows a refusal.
 func (r *Resident) verify(name string, done func(replaced bool, err error)) {
-	if r.verifying[name] {
+	if r.verifying[name] != nil {
+		r.verifying[name] = func() { r.verify(name, done) }
 		return
 	}
-	r.verifying[name] = true
+	r.verifying[name] = func() {}
 	work := func(ctx context.Context) (bool, error) { return r.m.Verify(ctx, name) }
 	background(r, work, func(replaced bool, err error) {
+		next := r.verifying[name]
 		delete(r.verifying, name)
 		r.takeSnapshot()
 		done(replaced, err)
+		next()
 	})
 }
 
@@ -29,7 +32,7 @@ func (r *Resident) verifyChanged(before accounts.Snapshot) {
 	waiting := 0
 	var accepted []accounts.Account
 	for _, a := range r.state.Snapshot.Accounts {
-		if !a.Unchecked || r.verifying[a.Name] {
+		if !a.Unchecked || r.verifying[a.Name] != nil {
 			continue
 		}
 		was, _ := present.Find(before, a.Name)

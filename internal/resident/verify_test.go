@@ -1,6 +1,8 @@
 package resident
 
 import (
+	"net/http"
+	"sync"
 	"testing"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -18,6 +20,27 @@ func TestACopyOfADeadCredentialIsFollowedByANotification(t *testing.T) {
 
 	d.click("Typo.*Copy")
 	d.hears("Typo: Copied")
+	d.hears("may not work", "Typo failed its check")
+}
+
+func TestACopyDuringACheckIsCheckedAfterIt(t *testing.T) {
+	d := start(t)
+	arrived, released := make(chan struct{}), make(chan struct{})
+	arrive, release := sync.OnceFunc(func() { close(arrived) }), sync.OnceFunc(func() { close(released) })
+	defer release()
+	d.Sandbox.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		arrive()
+		<-released
+		next.ServeHTTP(w, r)
+	})
+	key := d.Sandbox.Account("apikey")
+	key.Label, key.Settings["token"] = "Typo", "a wrong key"
+	d.must(d.Add(d.Context(), key))
+	<-arrived
+
+	d.click("Typo.*Copy")
+	d.hears("Typo: Copied")
+	release()
 	d.hears("may not work", "Typo failed its check")
 }
 
