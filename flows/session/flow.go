@@ -4,112 +4,168 @@ import (
 	"cmp"
 	"context"
 	"net/http"
-	"strings"
+	"slices"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/flows/session/internal/jar"
 	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
+// The settings that are templates, by the requests that they are for. A login keeps the values that later requests use.
+var (
+	loginKeys = []string{"login_body", "login_headers"}
+	apiKeys   = []string{"api_headers", "api_query", "token_header"}
+	laterKeys = append([]string{"refresh_body", "refresh_headers", "logout_url"}, apiKeys...)
+)
+
 type flow struct {
-	bearer.Placement
-	env      flows.Env
-	settings flows.Settings
-	reader   bearer.Reader
-
-	sendsPassword bool
+	placement bearer.Placement
+	env       flows.Env
+	settings  flows.Settings
+	received  map[string][]string // the placeholders for a server's values, by the key of the setting that has them
 }
-
-// A refreshingFlow is that of an account with a refresh_url.
-type refreshingFlow struct{ flow }
 
 func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 	placement, err := bearer.NewPlacement(s)
-	if err := cmp.Or(err, vetTemplate("login_body", s["login_body"], isForm(s)), vetTemplate("refresh_body", s["refresh_body"], isForm(s))); err != nil {
+	if err := cmp.Or(err, vetTemplates(s), vetRefresh(s)); err != nil {
 		return nil, err
 	}
-	f := flow{placement, env, s, newReader(s), uses(s, loginBody(s)+s["login_headers"], "password")}
-	switch body := s["refresh_body"]; {
-	case s["refresh_url"] == "":
-		return f, nil
-	case body != "" && !uses(s, body, "refresh_token"), uses(s, body, "password"):
-		return nil, flows.BadSetting("refresh_body", "must have "+refreshMark+" in it, and no password", `write it like {"refreshToken": "`+refreshMark+`"}`)
+	f := flow{placement: placement, env: env, settings: s, received: map[string][]string{}}
+	for _, key := range slices.Concat(loginKeys, laterKeys) {
+		f.received[key] = templateOf(s, key).Received()
 	}
-	return refreshingFlow{f}, nil
+
+	// A flow shows what it can do by its methods.
+	switch refreshes, logsOut := s["refresh_url"] != "", s["logout_url"] != ""; {
+	case refreshes && logsOut:
+		return struct {
+			flow
+			refresher
+			revoker
+		}{f, refresher{f}, revoker{f}}, nil
+	case refreshes:
+		return struct {
+			flow
+			refresher
+		}{f, refresher{f}}, nil
+	case logsOut:
+		return struct {
+			flow
+			revoker
+		}{f, revoker{f}}, nil
+	}
+	return f, nil
 }
 
 func (f flow) Traits() flows.Traits {
 	purpose := flows.Settings{}
-	for _, key := range []string{"login_body", "login_headers", "token_path"} { // each can name a tenant, a role or another token
+	for _, key := range []string{"login_body", "login_headers", "token_path", "cookies"} { // each can name a tenant, a role or another token
 		purpose[key] = f.settings[key]
 	}
-	return flows.Traits{Unattended: true, InQuery: f.InQuery(), TiedTo: purpose}
+	traits := flows.Traits{
+		Unattended: true, InQuery: f.placement.InQuery(), Cookies: f.keepsCookies(), TiedTo: purpose,
+		RevokesReplaced: f.settings["logout_url"] != "",
+	}
+	if f.keepsCookies() {
+		traits.API = flows.Origin(f.settings["login_url"])
+	}
+	return traits
 }
 
-func (f flow) Login(ctx context.Context, _ flows.Person) (flows.Credential, error) {
-	s, body := f.settings, loginBody(f.settings)
-	for _, key := range credentialKeys { // not before now, since an import may leave them to be filled in
-		if s[key] == "" && placeholder.Parse(body+s["login_headers"]).Uses(key) {
-			return flows.Credential{}, flows.MissingSetting(key)
+func (f flow) Login(ctx context.Context, person flows.Person) (flows.Credential, error) {
+	call, err := f.prepare(ctx)
+	if err != nil {
+		return flows.Credential{}, err
+	}
+	req, err := call.request()
+	if err != nil {
+		return flows.Credential{}, err
+	}
+	a, err := f.send(ctx, req, call.before.cookies)
+	if err != nil {
+		return flows.Credential{}, err
+	}
+
+	c := f.read(a)
+	if call.before.page.AsksForPassword {
+		c = c.Noting(loginPageNote, withoutQueryOfVisit(call.before.address))
+	}
+	c.Identity.User = cmp.Or(f.settings["username"], f.settings["client_id"])
+	c.Identity.Place = flows.Host(f.settings["login_url"])
+	c, problem := f.judge(ctx, a, c, person != nil)
+	if problem == nil {
+		return c.Vetted()
+	}
+	if person != nil && f.mayBeForForm(a) {
+		problem = cmp.Or(f.offerForm(ctx), problem)
+	}
+	problem.Status = cmp.Or(problem.Status, a.Status)
+	return flows.Credential{}, call.refusing(problem, a)
+}
+
+// judge says why the answer is no login, or else returns the credential. A person can be offered choices.
+func (f flow) judge(ctx context.Context, a answer, c flows.Credential, hasPerson bool) (flows.Credential, *flows.Error) {
+	switch {
+	case !a.isSuccess():
+	case c.TokenIsCookies:
+		return f.confirmCookies(ctx, a, c)
+	case c.Token != "" && !f.leadsBack(a, c):
+		return c, nil
+	}
+	return flows.Credential{}, f.loginFailure(a, c, hasPerson)
+}
+
+// send makes a request with the cookies that are for it, and tells the observer all that may be secret in the reply.
+func (f flow) send(ctx context.Context, req flows.Request, cookies jar.Jar) (answer, error) {
+	asked := f.env.Now()
+	for _, h := range cookieHeaders(cookies.For(req.URL, asked), req) {
+		if h.Name == "Cookie" || req.HeaderValue(h.Name) == "" {
+			req = req.With(h)
 		}
 	}
-	req, err := request(s, s["login_method"], s["login_url"], body, nil)
+	secretsIn := func(reply flows.Reply) []string { return f.secretsIn(answerOf(req.URL, asked, reply, cookies)) }
+	reply, err := f.env.SendGrant(ctx, req, secretsIn)
 	if err != nil {
-		return flows.Credential{}, err
+		return answer{}, err
 	}
-	c, err := f.send(ctx, req, f.loginFailure)
-	if err != nil {
-		return flows.Credential{}, err
-	}
-	c.Identity = flows.Identity{User: cmp.Or(s["username"], s["client_id"]), Place: flows.Host(s["login_url"]), Notice: f.reader.Notice(c)}
-	return c, nil
+	return answerOf(req.URL, asked, reply, cookies), nil
 }
 
-func (f refreshingFlow) Refresh(ctx context.Context, old flows.Credential) (flows.Credential, error) {
-	s := f.settings.With(flows.Settings{"login_headers": f.headersWithoutPassword()})
-	body := cmp.Or(s["refresh_body"], templateFor(isForm(s), "refresh_token"))
-	req, err := request(s, http.MethodPost, s["refresh_url"], body, placeholder.Values{"refresh_token": old.RefreshToken})
-	if err != nil {
-		return flows.Credential{}, err
+// Sign implements [flows.Signer].
+func (f flow) Sign(c flows.Credential, req flows.Request) (flows.Signature, error) {
+	if err := f.vetValues(c.Values, apiKeys...); err != nil {
+		return flows.Signature{}, err
 	}
-	c, err := f.send(ctx, req, refreshFailure)
-	if err != nil {
-		return bearer.Rotated(c), err
+	if !f.keepsCookies() {
+		return f.placement.Sign(c, req)
 	}
-	return bearer.Succeeding(c, old), nil
+	if c.TokenIsCookies {
+		return f.withCookies(flows.Signature{Explanation: flows.Explanation{Algorithm: "Cookies"}}, c, req), nil
+	}
+	signature, err := f.placement.Sign(c, req)
+	return f.withCookies(signature, c, req), err
 }
 
-// headersWithoutPassword keeps a refresh, which is repeated freely, from sending a refused password.
-func (f flow) headersWithoutPassword() string {
-	var kept strings.Builder
-	for line := range strings.Lines(f.settings["login_headers"]) {
-		if !uses(f.settings, line, "password") {
-			kept.WriteString(line)
+// vetValues keeps a request from going out with a placeholder in the place of a value.
+func (f flow) vetValues(values placeholder.Values, keys ...string) *flows.Error {
+	for _, key := range keys {
+		for _, name := range f.received[key] {
+			if _, has := values[name]; !has {
+				return flows.BadSetting(key, "has {"+name+"}, which the login has not given", "correct it, or log in again")
+			}
 		}
 	}
-	return kept.String()
+	return nil
 }
 
-// send returns what it could read even after an error.
-func (f flow) send(ctx context.Context, req flows.Request, failure func(flows.Reply, flows.Object) *flows.Error) (flows.Credential, error) {
-	issued := f.env.Now()
-	reply, err := f.env.SendGrant(ctx, req, func(reply flows.Reply) []string { return f.reader.Read(reply, f.fields(reply), issued).Secrets() })
-	if err != nil {
-		return flows.Credential{}, err
+// Advise implements [flows.Adviser].
+func (f flow) Advise(refusal flows.Reply) string {
+	if !f.takesCookies() {
+		return f.placement.Advise(refusal)
 	}
-	fields := f.fields(reply)
-	c := f.reader.Read(reply, fields, issued)
-	if c.Token != "" && reply.OK() {
-		c.Memo = bearer.Extras(fields, f.reader.Paths()...)
-		return c, c.Vet()
+	if refusal.Status == http.StatusForbidden && !slices.Contains(f.env.ExpiredStatuses, refusal.Status) {
+		return "see the reply for its reason; if that is how this server ends a session, set expired_status to 403"
 	}
-	if err := reply.Interference(); err != nil {
-		return flows.Credential{}, err
-	}
-	problem := failure(reply, fields)
-	problem.Status = reply.Status
-	if !reply.OK() {
-		return flows.Credential{}, problem
-	}
-	return c, problem
+	return ""
 }

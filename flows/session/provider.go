@@ -1,9 +1,10 @@
 // Package session logs in to an API that has a login call of its own: the user describes the request,
-// and says where its reply has the token.
+// and says where its reply has the token. It also fills in a login form, and keeps cookies.
 package session
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
@@ -12,28 +13,51 @@ import (
 const (
 	jsonFormat = "json"
 	formFormat = "form"
+	xmlFormat  = "xml"
 )
 
-// Provider is any API that trades a password or a key for a token.
+// Provider is any API that trades a password or a key for a token or for cookies.
 func Provider() flows.Provider {
-	marks := []string{"{username}", "{password}", "{client_id}", "{client_secret}", "{basic}"}
-	return flows.Provider{
-		Name: "session", Title: "API with its own login", Summary: "Sends a password or key to a login call, and keeps the token.",
-		Keywords: "session sign in custom json",
+	received := []string{"{reply:PATH}", "{header:NAME}", "{cookie:NAME}"}
+	marks := slices.Concat([]string{"{username}", "{password}", "{client_id}", "{client_secret}", "{basic}", "{field:NAME}"}, received)
+	refreshMarks := slices.Concat([]string{refreshMark, "{token}", "{username}", "{client_id}", "{client_secret}", "{basic}"}, received)
+	p := flows.Provider{
+		Name: "session", Title: "API with its own login", Summary: "Sends a password or key, and keeps the token or the cookies.",
+		Keywords: "session sign in custom json xml form cookie csrf django",
 		New:      open,
 		Fields: flows.Fields([]flows.Field{
-			{Key: "login_url", Label: "Login URL", Type: flows.URL, Required: true, Binds: true, Help: "The call that answers with a token."},
+			{
+				Key: "login_url", Label: "Login URL", Type: flows.URL, Required: true, Binds: true,
+				Help: "The call that answers with a token, or the page with the login form.",
+			},
 			{Key: "username", Label: "User name", Type: flows.Text, Binds: true, Help: "Fills in {username}."},
 			{Key: "password", Label: "Password", Type: flows.Password, Help: "Fills in {password}. Never tried again once it is refused."},
-			{
+		}, flows.Folded(flows.LoginGroup,
+			flows.Field{
 				Key: "login_body", Label: "Login body", Type: flows.Template, Marks: marks,
 				Help: `Such as {"email": "{username}", "password": "{password}"}. If empty, the values that you entered are sent under their keys.`,
 			},
-			{
+			flows.Field{
 				Key: "token_path", Label: "Token path", Type: flows.Text,
-				Help: "Where the reply has the token, such as data.session.id or header:X-Auth-Token. If empty, the usual names are tried.",
+				Help: "Where the reply has the token, such as data.session.id, header:X-Auth-Token or . for all of it. If empty, it is looked for.",
 			},
-		}, flows.Folded(flows.ClientGroup,
+			flows.Field{
+				Key: "cookies", Label: "Keep cookies", Type: flows.Switch,
+				Help: "Sends the cookies of the login with every request. No token is needed then.",
+			},
+			flows.Field{
+				Key: "prepare_url", Label: "Login page", Type: flows.URL,
+				Help: "Fetched before each login, for its cookies and values. Without a login body, its form is filled in.",
+			},
+			flows.Field{
+				Key: "logout_url", Label: "Logout URL", Type: flows.URL, Marks: append([]string{"{token}"}, received...),
+				Help: "Ends the session when you log out, and when a new login replaces it.",
+			},
+			flows.Field{
+				Key: "logout_method", Label: "Logout method", Type: flows.Choice, Help: "The logout is sent like an API request, with no body.",
+				Choices: []string{http.MethodPost, http.MethodDelete, http.MethodGet, http.MethodPut},
+			},
+		), flows.Folded(flows.ClientGroup,
 			flows.Field{Key: "client_id", Label: "Client ID", Type: flows.Text, Binds: true, Help: "Fills in {client_id}."},
 			flows.Field{Key: "client_secret", Label: "Client secret or API key", Type: flows.Secret, Help: "Fills in {client_secret}."},
 		), flows.Folded(flows.RequestGroup,
@@ -43,10 +67,11 @@ func Provider() flows.Provider {
 			},
 			flows.Field{
 				Key: "login_format", Label: "Body format", Type: flows.Choice, Help: "The content type, and how values are escaped.",
-				Choices: []string{jsonFormat, formFormat}, Titles: map[string]string{jsonFormat: "JSON", formFormat: "Form"},
+				Choices: []string{jsonFormat, formFormat, xmlFormat},
+				Titles:  map[string]string{jsonFormat: "JSON", formFormat: "Form", xmlFormat: "XML"},
 			},
 			flows.Field{
-				Key: "login_headers", Label: "Login headers", Type: flows.Headers, Marks: marks,
+				Key: "login_headers", Label: "Login headers", Type: flows.Headers, Marks: append([]string{refreshMark}, marks...),
 				Help: "As Name: value, filled in like the body. For HTTP Basic, write Authorization: Basic {basic}",
 			},
 			flows.Field{
@@ -54,9 +79,19 @@ func Provider() flows.Provider {
 				Help: "The call that takes the refresh token. Without one, the login is repeated.",
 			},
 			flows.Field{
-				Key: "refresh_body", Label: "Refresh body", Type: flows.Template, Marks: []string{refreshMark, "{username}", "{client_id}", "{client_secret}"},
+				Key: "refresh_body", Label: "Refresh body", Type: flows.Template, Marks: refreshMarks,
 				Help: `Such as {"refreshToken": "{refresh_token}"}. If empty, the token is sent as "refresh_token".`,
+			},
+			flows.Field{
+				Key: "refresh_headers", Label: "Refresh headers", Type: flows.Headers, Marks: refreshMarks,
+				Help: "Such as Authorization: Bearer {refresh_token}. If empty, the login headers that have no password are sent.",
 			},
 		), bearer.ReaderFields(), bearer.PlacementFields()),
 	}
+	for i, f := range p.Fields {
+		if slices.Contains(apiKeys, f.Key) {
+			p.Fields[i].Marks = slices.Concat(f.Marks, received)
+		}
+	}
+	return p
 }

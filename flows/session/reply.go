@@ -1,17 +1,19 @@
 package session
 
 import (
-	"encoding/json"
+	"cmp"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
-// headerPrefix starts a token_path that names a header of the reply.
-const headerPrefix = "header:"
+// refreshPathNote is the key in a credential's memo of where its refresh token was found, if no setting said so.
+const refreshPathNote = "refresh_token_path"
 
 // usualPaths are tried when token_path is empty.
 var usualPaths = []string{
@@ -30,44 +32,89 @@ func newReader(s flows.Settings) bearer.Reader {
 	return r
 }
 
-// fields returns the reply's own, and among them the headers that the reader's paths name.
-func (f flow) fields(reply flows.Reply) flows.Object {
-	fields := bearer.Fields(reply)
-	if token := bareToken(reply); token != "" && f.settings["token_path"] == "" {
-		fields = bearer.FormFields(map[string][]string{"token": {token}})
+// readerFor looks for the token if the settings do not say where it is. The notice tells the user of a guess.
+func (f flow) readerFor(a answer) (_ bearer.Reader, notice string) {
+	usual := newReader(f.settings)
+	if f.settings["token_path"] != "" || a.fields.String(usual.Token...) != "" {
+		return usual, ""
 	}
-	if fields == nil {
-		fields = flows.Object{}
+	sole, found := a.soleToken()
+	if !found || f.keepsCookies() && !isJWT(sole.value) { // beside cookies, a wrong guess could only do harm
+		return usual, ""
 	}
-	for _, path := range append(f.reader.Paths(), f.reader.API) {
-		if name, ok := strings.CutPrefix(path, headerPrefix); ok {
-			delete(fields, path)
-			if value := headerValue(reply.Header, flows.Trim(name)); value != "" {
-				fields[path], _ = json.Marshal(value) // a string always encodes
+	guessed := newReader(f.settings.With(flows.Settings{"token_path": sole.path}))
+	if sole.path == wholeBody && isJWT(sole.value) { // that is no guess
+		return guessed, ""
+	}
+	place := "“" + sole.path + "” in the reply"
+	if sole.path == wholeBody {
+		place = "the whole reply, whose path is “.”,"
+	}
+	return guessed, "TokenTray took " + place + " for the token; set token_path to confirm or correct that"
+}
+
+// read returns what there is of a credential in the answer to a login or a refresh. It is not vetted.
+func (f flow) read(a answer) flows.Credential {
+	reader, guess := f.readerFor(a)
+	c := reader.Read(a.Reply, a.fieldsWith(append(reader.Paths(), reader.API)), a.asked)
+	var refreshPath string
+	if c.RefreshToken == "" && f.settings["refresh_url"] != "" {
+		refreshPath = a.soleRefreshToken()
+		c.RefreshToken = a.at(refreshPath)
+	}
+	for _, key := range laterKeys {
+		c.Values = flows.Settings(c.Values).With(flows.Settings(a.values(f.received[key])))
+	}
+
+	known := append(reader.Paths(), refreshPath)
+	c.Memo = bearer.Extras(a.fields, known...)
+	for name := range c.Values { // Extras masks only what looks secret
+		if path, isField := strings.CutPrefix(name, "reply:"); isField && c.Memo[path] != "" {
+			c.Memo[path] = flows.Masked
+		}
+	}
+	if refreshPath != "" {
+		c = c.Noting(refreshPathNote, refreshPath)
+	}
+	c = f.readCookies(a, c)
+
+	notices := []string{guess, reader.Notice(c)}
+	if problem := f.vetValues(c.Values, laterKeys...); problem != nil {
+		notices = append(notices, problem.Cause+"; correct it")
+	}
+	if f.settings["refresh_url"] != "" && c.RefreshToken == "" {
+		notices = append(notices, "the reply has no refresh token, so the login is repeated in place of a refresh; set refresh_token_path")
+	}
+	c.Identity.Notice = joinNotices(notices...)
+	return c
+}
+
+func joinNotices(notices ...string) string {
+	notices = slices.DeleteFunc(notices, func(notice string) bool { return notice == "" })
+	for i := 1; i < len(notices); i++ {
+		notices[i] = "also, " + notices[i]
+	}
+	return strings.Join(notices, "; ")
+}
+
+// secretsIn lists what is or may be secret in an answer, whether or not it is kept.
+func (f flow) secretsIn(a answer) []string {
+	secrets := f.read(a).Secrets()
+	secrets = slices.AppendSeq(secrets, maps.Values(a.values(f.received["login_body"], f.received["login_headers"])))
+	for _, cookie := range a.cookies {
+		secrets = append(secrets, cookie.Value)
+	}
+	for _, c := range a.candidates() {
+		secrets = append(secrets, c.value)
+	}
+	for _, values := range []map[string]string{a.leaves, a.page.Fields} {
+		for _, value := range values {
+			if isOpaque(value) && !hasFailureWords(value) {
+				secrets = append(secrets, value)
 			}
 		}
 	}
-	return fields
-}
-
-// bareToken returns a body that is a JWT and nothing else, with or without JSON's quotes.
-func bareToken(reply flows.Reply) string {
-	if token := strings.Trim(reply.Text(), `"`); !strings.ContainsAny(token, ` "=&`) && flows.UnverifiedClaims(token) != nil {
-		return token
-	}
-	return ""
-}
-
-// headerValue leaves out what is not the token: the scheme of an Authorization, a cookie's attributes.
-func headerValue(header http.Header, name string) string {
-	if !strings.EqualFold(name, "Set-Cookie") {
-		return strings.TrimPrefix(header.Get(name), "Bearer ")
-	}
-	cookies := slices.Clone(header.Values(name))
-	for i, cookie := range cookies {
-		cookies[i], _, _ = strings.Cut(cookie, ";")
-	}
-	return strings.Join(cookies, "; ")
+	return secrets
 }
 
 // misdirected returns the failure of a request that the server did not take for a login at all.
@@ -75,7 +122,7 @@ func misdirected(reply flows.Reply, urlKey string) *flows.Error {
 	next, ok := map[int]string{
 		http.StatusNotFound:             "check " + urlKey,
 		http.StatusMethodNotAllowed:     "check " + urlKey + " and login_method",
-		http.StatusUnsupportedMediaType: "try the other login_format",
+		http.StatusUnsupportedMediaType: "try another login_format",
 	}[reply.Status]
 	if !ok {
 		return nil
@@ -83,48 +130,91 @@ func misdirected(reply flows.Reply, urlKey string) *flows.Error {
 	return flows.Failed.New(reply.Host+" answered "+reply.StatusLine(), next)
 }
 
-// loginFailure explains a reply to the login that has no token. These APIs report a wrong password in
-// every way, also with status 200, so in doubt it is not sent again.
-func (f flow) loginFailure(reply flows.Reply, fields flows.Object) *flows.Error {
-	if err := misdirected(reply, "login_url"); err != nil {
-		return err.Saying(reply.Complaint())
+// loginFailure explains an answer to the login that gives no credential. Of c, only the memo counts.
+func (f flow) loginFailure(a answer, c flows.Credential, hasPerson bool) *flows.Error {
+	expectsPages := f.takesCookies() || f.settings["prepare_url"] != "" // elsewhere, a page may be a network's portal
+	var doubt *flows.Error
+	if a.isSuccess() {
+		doubt = f.doubt(a, c)
 	}
-	var err *flows.Error
-	switch complaint := fields.Complaint(); {
-	case reply.IsPage():
-		err = flows.Failed.New(reply.Host+" answered "+reply.StatusLine()+" with a web page", "check login_url and the credentials").
-			Saying(reply.Complaint())
-	case !reply.OK():
-		err = flows.LoginNeeded.New(reply.Host+" refused the login", "check the credentials and login_body, then log in again").Saying(reply.Complaint())
-	case bearer.IsProse(reply):
-		err = bearer.NoToken(reply, fields)
-		err.Kind = flows.Failed
-		err.Next = "check the credentials and login_body"
-	default:
-		err = bearer.NoToken(reply, fields)
-		err.Kind, err.Next = flows.Failed, "check the credentials, and that token_path says where the token is"
-		if complaint != "" {
-			err.Said = complaint + "; " + err.Said
+	interference := flows.AsError(a.Interference())
+	switch {
+	case doubt != nil && (expectsPages || a.isRedirect() && f.leadsBack(a, c)):
+		return doubt
+	case doubt == nil && a.isSuccess() && a.unreadable == nil && (hasPerson || interference == nil):
+		if choice := f.choice(a); choice != nil {
+			return choice
 		}
 	}
-	if f.sendsPassword {
-		return err.Refusing(flows.RefusedPassword)
+
+	isRefusingPage := expectsPages && a.IsPage() && a.Status == http.StatusForbidden
+	switch {
+	case a.OK() && a.unreadable != nil:
+		return a.unreadable
+	case a.OK() && f.wantsOnlyCookies():
+		return flows.Failed.New("the reply from "+a.Host+" sets no session cookie for the API", "check the credentials, login_url and api_url")
+	case interference != nil && !isRefusingPage:
+		return interference
 	}
-	if err.Kind == flows.LoginNeeded {
-		return err.Refusing(flows.RefusedClient)
+	if err := misdirected(a.Reply, "login_url"); err != nil {
+		return err.Saying(a.Complaint())
+	}
+	return noToken(a, doubt != nil)
+}
+
+func noToken(a answer, saysFailure bool) *flows.Error {
+	switch {
+	case a.IsPage():
+		return flows.Failed.New(a.Host+" answered "+a.StatusLine()+" with a web page", "check login_url and the credentials").
+			Saying(cmp.Or(a.page.Alert, a.Complaint()))
+	case !a.OK():
+		return flows.LoginNeeded.New(a.Host+" refused the login", "check the credentials and login_body, then log in again").
+			Saying(a.Complaint())
+	}
+	err := bearer.NoToken(a.Reply, a.fields)
+	err.Kind, err.Next = flows.Failed, "check the credentials, and that token_path says where the token is"
+	if complaint := a.fields.Complaint(); complaint != "" {
+		err.Said = complaint + "; " + err.Said
+	}
+	if saysFailure {
+		err.Cause = a.Host + " refused the login"
+	}
+	if saysFailure || bearer.IsProse(a.Reply) {
+		err.Next = "check the credentials and login_body"
 	}
 	return err
 }
 
-// refreshFailure ends no login: these APIs have no agreed word for a dead token. The login is
-// repeated once the old token has expired.
-func refreshFailure(reply flows.Reply, fields flows.Object) *flows.Error {
-	if reply.OK() {
-		return bearer.NoToken(reply, fields)
+// choice offers the parts of an answer that may be the credential. It is nil if there are none.
+func (f flow) choice(a answer) *flows.Error {
+	const mostPaths, longestName = 3, 80
+	problem := flows.Failed.New("the reply from "+a.Host+" has no access token that TokenTray can be sure of", "")
+	var parts, remedies []string
+	for i, c := range a.candidates() {
+		parts = append(parts, plain.Clip(c.path, longestName)+" = "+flows.Masked)
+		if i < mostPaths && len(c.path) <= longestName {
+			problem.Suggesting("token_path", c.path)
+		}
 	}
-	err := misdirected(reply, "refresh_url")
-	if err == nil {
-		err = flows.Failed.New(reply.Host+" answered "+reply.StatusLine()+" to the refresh", "check refresh_body, or log in again")
+	if parts != nil {
+		problem.Field = "token_path"
+		remedies = append(remedies, "set token_path to the one that is the token")
 	}
-	return err.Saying(reply.Complaint())
+	if names := a.newCookies().Names(); len(names) > 0 && !f.takesCookies() {
+		for _, name := range names {
+			parts = append(parts, "the cookie "+plain.Clip(name, longestName)+" = "+flows.Masked)
+		}
+		changes := flows.Settings{"cookies": "true"}
+		if f.settings["token_path"] != "" {
+			changes["token_path"] = ""
+		}
+		problem.SuggestingAll("cookies", changes)
+		problem.Field = cmp.Or(problem.Field, "cookies")
+		remedies = append(remedies, "set cookies=true to log in with the cookies")
+	}
+	if parts == nil {
+		return nil
+	}
+	problem.Next = strings.Join(remedies, ", or ")
+	return problem.Saying(strings.TrimPrefix(a.fields.Complaint()+"; ", "; ") + "it has: " + strings.Join(parts, ", "))
 }

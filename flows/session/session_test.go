@@ -28,6 +28,7 @@ func TestTheLoginCall(t *testing.T) {
 		"POST /login application/x-www-form-urlencoded  username=ada&password=p%26ss": {"login_format": "form"},
 		"GET /login?u=ada&p=p%26ss   ":                                                {"login_method": "get", "login_body": "u={username}&p={password}"},
 		"POST /login  Basic YWRhOnAmc3M= ":                                            {"login_headers": "Authorization: Basic {basic}"},
+		`POST /login application/xml  <in p="p&amp;ss">ada</in>`:                      {"login_format": "xml", "login_body": `<in p="{password}">{username}</in>`},
 		`PUT /login text/json  {"key":"k"}`: {
 			"login_method": "PUT", "login_headers": "Content-Type: text/json", "client_secret": "k", "login_body": `{"key":"{client_secret}"}`,
 		},
@@ -70,6 +71,12 @@ func TestATemplateThatCannotWorkIsRefused(t *testing.T) {
 		"set login_format=form":    {"login_body": "u={username}"},
 		"is to be sent as a form":  {"login_body": `{"u": "{username}"}`, "login_format": "form"},
 		"has a line break":         {"login_body": "u={username}\np={password}", "login_format": "form"},
+		"set login_format=xml":     {"login_body": "<in>{password}</in>"},
+		"is not plain XML":         {"login_body": "<in><![CDATA[{password}]]></in>", "login_format": "xml"},
+		"XML has no usual names":   {"login_format": "xml"},
+		"prepare_url is missing":   {"login_headers": "X-Csrf: {cookie:csrf}"},
+		"only the login can use":   {"api_headers": "X-Csrf: {field:csrf}"},
+		"must have no password":    {"refresh_url": "https://api.example/refresh", "refresh_headers": "Authorization: Basic {basic}"},
 		"must have {refresh_token": {"refresh_url": "https://api.example/refresh", "refresh_body": "{}"},
 	} {
 		_, err := flowtest.TryOpen(t, Provider(), ada.With(settings), flowtest.Env(nil))
@@ -130,4 +137,68 @@ func TestARefreshNeverSendsThePassword(t *testing.T) {
 	flowtest.Must(t, err)
 	req := a.Sent("/refresh")[0]
 	flowtest.Want(t, "request", req.HeaderValue("Authorization")+req.HeaderValue("X-App")+req.Body, `1{"refresh_token":"r\""}`)
+}
+
+func TestWhereTheRefreshTokenGoes(t *testing.T) {
+	for want, c := range map[string]struct {
+		settings flows.Settings
+		login    http.HandlerFunc
+	}{
+		`{"refresh":"r-1"}`:       {nil, flowtest.Respond(200, `{"access":"a-111","refresh":"r-1"}`)},
+		`{"refresh_token":"r-1"}`: {nil, flowtest.Respond(200, `{"token":"t","refreshToken":"r-1"}`)},
+		"Bearer r-1 7": {
+			flows.Settings{"refresh_headers": "Authorization: Bearer {refresh_token} {reply:user}"},
+			flowtest.Respond(200, `{"token":"t","refresh_token":"r-1","user":7}`),
+		},
+		`Bearer r-1{"refresh_token":"r-1"}`: {
+			flows.Settings{"login_headers": "Authorization: Bearer {refresh_token}"}, flowtest.Respond(200, `{"token":"t","refresh_token":"r-1"}`),
+		},
+		"renew=r-1": {flows.Settings{"cookies": "true"}, flowtest.Respond(200, `{"token":"t"}`, "Set-Cookie", "renew=r-1; Path=/refresh")},
+	} {
+		a := openWith(t, c.settings.With(flows.Settings{"refresh_url": "https://api.example/refresh"}), site{"POST /login": c.login, "/refresh": issuing}.serve)
+		credential := a.MustLogin()
+		flowtest.Want(t, "in the login", a.Sent("/login")[0].HeaderValue("Authorization"), "")
+		for i := range 2 { // the first reply has only a token, so all else is kept
+			var err error
+			credential, err = a.Refresh(credential)
+			flowtest.Must(t, err)
+			req := a.Sent("/refresh")[i]
+			flowtest.Want(t, "refresh", req.HeaderValue("Authorization")+req.HeaderValue("Cookie")+req.Body, want)
+		}
+	}
+	c := openWith(t, flows.Settings{"refresh_url": "https://api.example/refresh"}, issuing).MustLogin()
+	flowtest.WantText(t, c.Identity.Notice, "has no refresh token")
+}
+
+func TestValuesOfTheReplyGoIntoLaterRequests(t *testing.T) {
+	settings := flows.Settings{
+		"token_header": "Cookie: ticket={token}; n={cookie:node}", "api_headers": "X-User: {reply:data.user}", "api_query": "v={header:X-Version}",
+		"logout_url": "https://api.example/sessions/{reply:data.user}?t={token}", "logout_method": "DELETE",
+	}
+	a := openWith(t, settings, flowtest.Respond(200, `{"data":{"token":"t&","user":"u7"}}`, "X-Version", "3 b", "Set-Cookie", "node=a%2Fb"))
+	c := a.MustLogin()
+	flowtest.Want(t, "memo", c.Memo, map[string]string{"data.user": flows.Masked})
+	flowtest.Must(t, a.Flow.(flows.Revoker).Revoke(a.Context(), c))
+	req := a.Sent("/sessions")[0]
+	flowtest.Want(t, "request", req.Method+" "+req.URL, "DELETE https://api.example/sessions/u7?t=t%26&v=3%20b")
+	flowtest.Want(t, "headers", req.HeaderValue("Cookie")+" "+req.HeaderValue("X-User"), "ticket=t&; n=a/b u7")
+
+	a = openWith(t, settings, issuing)
+	c = a.MustLogin()
+	flowtest.WantText(t, c.Identity.Notice, "{reply:data.user}")
+	_, err := a.Call(c, flows.Get("https://api.example/items"))
+	flowtest.WantError(t, err, flows.Invalid, "api_headers has {reply:data.user}, which the login has not given")
+}
+
+// A site answers by method and path, else by path alone.
+type site map[string]http.HandlerFunc
+
+func (s site) serve(w http.ResponseWriter, r *http.Request) {
+	for _, key := range []string{r.Method + " " + r.URL.Path, r.URL.Path} {
+		if handler, ok := s[key]; ok {
+			handler(w, r)
+			return
+		}
+	}
+	http.NotFound(w, r)
 }
