@@ -39,6 +39,8 @@ type Exchange struct {
 	// Grant marks a request for tokens. Issued are those in its reply, under whatever name.
 	Grant  bool
 	Issued []string
+
+	Concealed []string // see [Concealing]
 }
 
 type observerKey struct{}
@@ -58,6 +60,19 @@ func (e Env) SendGrant(ctx context.Context, req Request, issued func(Reply) []st
 		})
 	}
 	return e.Send(ctx, req)
+}
+
+// Concealing returns a context under which the observer is told of secrets that were made for a request, such as
+// a one-time code.
+func Concealing(ctx context.Context, secrets ...string) context.Context {
+	observer, ok := ctx.Value(observerKey{}).(func(Exchange))
+	if !ok {
+		return ctx
+	}
+	return Observe(ctx, func(x Exchange) {
+		x.Concealed = append(x.Concealed, secrets...)
+		observer(x)
+	})
 }
 
 // Permit refuses an address that the account's secrets must not be sent to.

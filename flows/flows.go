@@ -57,6 +57,7 @@ type Traits struct {
 	Unattended bool // logging in needs no person, so a lapsed login can be repeated, unless it is a Holder's or StartsFrom a token
 	PerRequest bool // each request needs a signature of its own; a token alone does not work
 	Offline    bool // logging in asks the server nothing, so only a check shows whether the credential is good
+	AsksCode   bool // logging in asks the person for a one-time code
 	InQuery    bool // the credential goes in the query, so the thing to hand out is the signed URL
 	Cookies    bool // the credential has cookies, so the thing to hand out is the headers
 

@@ -20,6 +20,11 @@ type Person interface {
 	SendOn(func(outcome error) string)
 }
 
+// An Asker is a [Person] who can be asked for a one-time code.
+type Asker interface {
+	AskCode(context.Context) (string, error)
+}
+
 // A Visit is one trip to a provider's login page.
 type Visit struct {
 	URL string
@@ -48,6 +53,7 @@ const (
 	ByRedirect               // the browser reaches our listener; pasting its address works too
 	ByAddress                // the person pastes the address that the browser lands on
 	ByVerifier               // the person types a code that the page shows
+	ByCode                   // there is no page, and the person types a one-time code
 )
 
 // ClaimsBy returns a [Visit.Claims] that wants the named parameter to have a value.

@@ -23,6 +23,7 @@ const unregisteredAdvice = "If the browser shows an error about the redirect URI
 // waiting is the part of the overview that is shown while a login is under way.
 type waiting struct {
 	app     *client
+	window  *window
 	account accounts.Account
 	prompt  flows.Prompt
 
@@ -32,6 +33,8 @@ type waiting struct {
 	code               *kit.Text
 	again, link        *kit.Button
 	separate           *kit.Button
+	buttons, aside     *fyne.Container
+	cancelCode         *kit.Button
 	codeRow, pasting   *fyne.Container
 	pasted             *kit.Entry
 	redirect           *kit.Text
@@ -41,7 +44,7 @@ type waiting struct {
 func newWaiting(w *window) *waiting {
 	a := w.app
 	v := &waiting{
-		app: a, progress: kit.NewMeter(), pasted: kit.NewEntry(""),
+		app: a, window: w, progress: kit.NewMeter(), pasted: kit.NewEntry(""),
 		step: kit.NewText("", kit.Wrapped), hint: kit.NewText("", kit.Small, kit.Muted, kit.Wrapped), refuse: kit.NewText("", kit.Danger, kit.Wrapped),
 		code: kit.NewText("", kit.Huge, kit.Bold, kit.Selectable),
 	}
@@ -50,16 +53,19 @@ func newWaiting(w *window) *waiting {
 	v.separate = kit.NewButton("Use a separate window", nil, func() { a.loginSeparately(v.account) })
 	v.codeRow = kit.Row(kit.Middle(v.code.Box), kit.NewButton("Copy code", nil, func() { a.copyPlain(v.prompt.UserCode, "Copied the code.") }))
 	v.pasted.OnSubmitted = func(string) { v.onContinue() }
-	v.pasting = kit.Column(kit.Gap, widget.NewSeparator(), v.hint.Box, kit.Between(nil, v.pasted, kit.NewButton("Continue", nil, v.onContinue)), v.refuse.Box)
-	cancel := kit.NewButton("Cancel", nil, func() { a.send(link.CancelLogin, v.account.Name) })
+	onCancel := func() { a.send(link.CancelLogin, v.account.Name) }
+	v.cancelCode = kit.NewButton("Cancel", nil, onCancel)
+	v.aside = kit.Column(kit.Gap, widget.NewSeparator(), v.hint.Box)
+	entering := kit.Between(nil, v.pasted, kit.Row(kit.NewButton("Continue", nil, v.onContinue), v.cancelCode))
+	v.pasting = kit.Column(kit.Gap, v.aside, entering, v.refuse.Box)
 	v.redirect = kit.NewText("", kit.Code)
 	v.registering = kit.Column(kit.Gap, widget.NewSeparator(), kit.Label(unregisteredAdvice, kit.Small, kit.Muted, kit.Wrapped), v.redirect.Box,
 		kit.Flow(
 			kit.NewButton("Copy redirect URI", theme.ContentCopyIcon(), func() { a.copyPlain(redirectOf(v.account), "Copied the redirect URI.") }),
 			kit.NewButton("Edit “Redirect URI”", theme.DocumentCreateIcon(), v.onEditRedirect),
 		))
-	buttons := kit.Flow(v.again, v.link, v.separate, cancel)
-	v.box = kit.Column(kit.Gap+kit.Tight, v.progress.Box, v.step.Box, v.codeRow, buttons, v.pasting, v.registering)
+	v.buttons = kit.Flow(v.again, v.link, v.separate, kit.NewButton("Cancel", nil, onCancel))
+	v.box = kit.Column(kit.Gap+kit.Tight, v.progress.Box, v.step.Box, v.codeRow, v.buttons, v.pasting, v.registering)
 	v.box.Hide()
 	return v
 }
@@ -69,7 +75,8 @@ func (v *waiting) show(a accounts.Account) {
 	if a.Prompt != nil {
 		prompt = *a.Prompt
 	}
-	if prompt != v.prompt {
+	isNew := prompt != v.prompt || a.Name != v.account.Name
+	if isNew {
 		v.pasted.SetText("")
 		v.refuse.Set("")
 	}
@@ -83,6 +90,13 @@ func (v *waiting) show(a accounts.Account) {
 		told = present.InstructionsFor(prompt)
 		step = either(prompt.Separate, "Waiting for you in the separate window. ", "Waiting for you in the browser. ") + told.InBrowser
 	}
+	asksCode := prompt.Return == flows.ByCode
+	if asksCode { // there is no page, so the field is all there is to do
+		step = told.Here
+	}
+	kit.SetVisible(v.buttons, !asksCode)
+	kit.SetVisible(v.aside, !asksCode)
+	kit.SetVisible(v.cancelCode, asksCode)
 	v.step.Set(present.Labelled(step, a.Provider.Fields))
 	v.hint.Set(told.Here)
 	if v.pasted.PlaceHolder != told.Field {
@@ -94,6 +108,9 @@ func (v *waiting) show(a accounts.Account) {
 	kit.SetVisible(v.link, a.Prompt != nil && !prompt.Separate)
 	kit.SetVisible(v.separate, a.Prompt != nil && !prompt.Separate)
 	kit.SetVisible(v.pasting, told.Here != "")
+	if asksCode && isNew {
+		v.window.focusOn(v.pasted)
+	}
 	v.redirect.Set(redirectOf(a))
 	kit.SetVisible(v.registering, v.redirect.Box.Visible())
 

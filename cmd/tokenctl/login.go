@@ -53,9 +53,11 @@ func (c *cli) login() *cobra.Command {
 
 // instruct puts the URL alone on its line, for scripts and for terminals that make links.
 func instruct(prompt flows.Prompt, noBrowser bool) {
-	if noBrowser {
+	switch {
+	case prompt.Return == flows.ByCode:
+	case noBrowser:
 		say("Open this page to log in:\n%s", prompt.URL)
-	} else {
+	default:
 		say("Opening this page in the browser:\n%s", prompt.URL)
 	}
 	steps := present.InstructionsFor(prompt)

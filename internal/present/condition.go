@@ -86,7 +86,15 @@ func NeedsAttention(a accounts.Account, now time.Time) bool {
 // AfterLogin is what to say when a login has succeeded. One that only takes up a stored key has proved nothing.
 func AfterLogin(a accounts.Account) string {
 	if a.Traits.Offline {
-		return "using the stored key, without a login at the server"
+		return "using the stored " + storedSecret(a) + ", without a login at the server"
 	}
 	return "logged in"
+}
+
+// storedSecret is the word for what an account has in place of a login.
+func storedSecret(a accounts.Account) string {
+	if a.Settings["username"] != "" {
+		return "password"
+	}
+	return "key"
 }

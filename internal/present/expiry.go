@@ -49,6 +49,8 @@ func Outlook(a accounts.Account, now time.Time) string {
 	switch condition := ConditionOf(a, now); {
 	case condition == LoggedOut && a.Traits.Unattended:
 		return "Logging in uses what is stored; no browser is needed."
+	case condition == LoggedOut && a.Traits.AsksCode:
+		return "Logging in asks you for a one-time code."
 	case condition == LoggedOut:
 		return "Logging in opens the provider's page in your browser."
 	case AwaitsBlanks(a):
@@ -56,7 +58,7 @@ func Outlook(a accounts.Account, now time.Time) string {
 	case !Usable(a):
 		return ""
 	case condition == Unchecked && a.Traits.Offline:
-		return "The key is stored, and no server has accepted it in a check yet."
+		return "The " + storedSecret(a) + " is stored, and no server has accepted it in a check yet."
 	case condition == Unchecked:
 		return "The provider has not answered to the new settings yet."
 	case condition == CheckFailed:

@@ -13,7 +13,7 @@ const LogInSeparately = "Log in with a separate window"
 
 // UsesBrowser reports whether the account's login goes through a browser, and so can use a separate window.
 func UsesBrowser(a accounts.Account) bool {
-	if a.Status == accounts.Unread || a.Status == accounts.Invalid || a.Traits.Unattended {
+	if a.Status == accounts.Unread || a.Status == accounts.Invalid || a.Traits.Unattended || a.Traits.AsksCode {
 		return false
 	}
 	f, unknown := a.Provider.Field("browser")
@@ -43,6 +43,8 @@ func InstructionsFor(prompt flows.Prompt) Instructions {
 		return Instructions{InBrowser: "Enter or confirm this code there:"}
 	case prompt.Return == flows.ByVerifier:
 		return Instructions{"Allow access there, and it shows a code.", "Then type the code here.", "Code"}
+	case prompt.Return == flows.ByCode:
+		return Instructions{Here: "Enter the one-time code, such as the one in your authenticator app.", Field: "One-time code"}
 	case prompt.Separate:
 		return Instructions{InBrowser: "Log in there. Closing that window cancels the login."}
 	case prompt.Obstacle != "":

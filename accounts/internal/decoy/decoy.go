@@ -68,12 +68,13 @@ func Broken(ctx context.Context, s *account.State) (*account.State, error) {
 	return &copied, nil
 }
 
-// madeUpSettings keeps a private key and its password, which the flow must be able to open.
+// madeUpSettings keeps what the flow must be able to read: a private key, its password, and the secret for
+// one-time codes, which no API is sent.
 func madeUpSettings(provider flows.Provider, settings flows.Settings) flows.Settings {
 	settings = maps.Clone(settings)
 	for _, f := range provider.Fields {
 		switch {
-		case settings[f.Key] == "":
+		case settings[f.Key] == "", f.Key == "otp_secret":
 		case f.Type == flows.Secret:
 			settings[f.Key] = Like(settings[f.Key])
 		case f.Type == flows.Password && !strings.HasSuffix(f.Key, "key_password"):

@@ -50,9 +50,10 @@ func (ls *Logins) Login(ctx context.Context, name string, options Options) error
 	defer cancel(nil)
 
 	alike := ls.store.LoggedInAlike(s)
-	l := &login{of: stored, cancel: cancel, done: make(chan struct{})}
+	l := &login{of: stored, cancel: cancel, done: make(chan struct{}), code: make(chan string, 1)}
 	l.trip = ls.newTrip(ctx, l, options)
 	p := person{trip: l.trip}
+	p.askCode = func(ctx context.Context) (string, error) { return ls.askCode(ctx, l, options) }
 	if _, isUsual := l.trip.(usualTrip); isUsual {
 		p.sharesBrowser = len(alike) > 0 || options.Browser == UsualBrowser || ls.endedAsOtherUser(name)
 		p.sharesWith = alike
@@ -159,6 +160,7 @@ func (ls *Logins) storeRefusal(ctx context.Context, began *account.State) {
 type person struct {
 	trip
 	journal *activity.Journal
+	askCode func(context.Context) (string, error)
 
 	sharesBrowser bool             // it may be logged in as somebody else
 	sharesWith    []*account.State // the accounts whose user that may be

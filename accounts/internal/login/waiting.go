@@ -31,6 +31,7 @@ type login struct {
 	of     *account.State // as the account was when it began
 	trip   trip
 	cancel context.CancelCauseFunc
+	code   chan string // a one-time code that the person has typed
 	done   chan struct{}
 	err    error // once done is closed
 
@@ -133,7 +134,7 @@ func (ls *Logins) waiting(name string) (*login, *flows.Prompt) {
 // OpenPage shows the page of the login that is waiting.
 func (ls *Logins) OpenPage(name string) {
 	l, prompt := ls.waiting(name)
-	if prompt == nil || ls.browser == nil {
+	if prompt == nil || prompt.Return == flows.ByCode || ls.browser == nil {
 		return
 	}
 	err := l.trip.Open(*prompt)
@@ -146,12 +147,15 @@ func (ls *Logins) OpenPage(name string) {
 	ls.log.Changed(name)
 }
 
-// Paste gives the login that is waiting the address that the browser landed on, or a verifier. The
+// Paste gives the login that is waiting the address that the browser landed on, or a code. The
 // function that it returns waits for that login's outcome.
 func (ls *Logins) Paste(name, text string) (outcome func(context.Context) error, err error) {
-	l, _ := ls.waiting(name)
+	l, prompt := ls.waiting(name)
 	if l == nil {
 		return nil, flows.Failed.New("no login is waiting", "start one first")
+	}
+	if prompt != nil && prompt.Return == flows.ByCode {
+		return l.outcome, l.takeCode(text)
 	}
 	return l.outcome, l.trip.Paste(text)
 }

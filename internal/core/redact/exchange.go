@@ -23,6 +23,7 @@ func (r *Redactor) Exchange(x flows.Exchange) (title, transcript string) {
 	}
 	replyBody := string(x.Reply.Body[:min(len(x.Reply.Body), maxText+flows.MaxToken)])
 	r.Add(x.Issued...)
+	r.Add(x.Concealed...)
 	r.learnHeaders(slices.Concat(x.Request.Header, replyHeader))
 	r.learn(flows.Request{URL: x.Request.URL}.Params(), false)
 	r.learn(bodyFields(x.Request.Body), false)
