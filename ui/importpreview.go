@@ -44,13 +44,7 @@ func (v *importPreview) show(plan exchange.Plan) {
 	v.plan, v.ticks, v.cards.Objects = plan, map[*exchange.Item]*kit.Check{}, nil
 	v.summary.Set(either(plan.Format == "", "", plan.Summary()))
 	v.layOut(mostTellingFirst(plan.Items))
-	var fields []flows.Field // a note does not say which account it is about
-	for _, provider := range catalog.All() {
-		if slices.ContainsFunc(plan.Items, func(item *exchange.Item) bool { return item.Provider.Name == provider.Name }) {
-			fields = append(fields, provider.Fields...)
-		}
-	}
-	kit.Fill(v.notes, slices.Concat(noteList("Changed on the way", plan.Changed, fields), noteList("Skipped", plan.Skipped, fields))...)
+	kit.Fill(v.notes, slices.Concat(v.noteList("Changed on the way", plan.Changed), v.noteList("Skipped", plan.Skipped))...)
 	v.captionAll()
 }
 
@@ -120,14 +114,28 @@ func (v *importPreview) card(item *exchange.Item) fyne.CanvasObject {
 	return kit.Tinted(kit.NewSurface(wash, kit.CardRadius), kit.Between(kit.AtTop(badge(item.Provider.Name, side)), kit.Inset(0, kit.Tight, about), kit.AtTop(choice)))
 }
 
-func noteList(title string, notes []handover.Skip, fields []flows.Field) []fyne.CanvasObject {
+func (v *importPreview) noteList(title string, notes []handover.Skip) []fyne.CanvasObject {
 	if len(notes) == 0 {
 		return nil
 	}
 	list := kit.Column(kit.Gap, kit.Label(title, kit.Bold))
 	for _, note := range notes {
-		why := plain.Sentence(present.Labelled(note.Why, fields))
+		why := plain.Sentence(present.Labelled(note.Why, v.fieldsFor(note)))
 		list.Add(kit.Column(0, kit.Label(note.What, kit.Small, kit.Muted, kit.Wrapped), kit.Label(why, kit.Wrapped)))
 	}
 	return []fyne.CanvasObject{list}
+}
+
+// fieldsFor returns the settings that a note may name. Two providers can have different labels for one key.
+func (v *importPreview) fieldsFor(note handover.Skip) []flows.Field {
+	if i := slices.IndexFunc(v.plan.Items, func(item *exchange.Item) bool { return item.Name == note.What }); i >= 0 {
+		return v.plan.Items[i].Provider.Fields
+	}
+	var fields []flows.Field // the note is about a request or a folder
+	for _, provider := range catalog.All() {
+		if slices.ContainsFunc(v.plan.Items, func(item *exchange.Item) bool { return item.Provider.Name == provider.Name }) {
+			fields = append(fields, provider.Fields...)
+		}
+	}
+	return fields
 }
