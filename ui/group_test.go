@@ -181,6 +181,18 @@ func TestAfterASecondLaunchTypingReplacesTheSearch(t *testing.T) {
 }
 
 // Fyne redraws only what is on show when the theme changes. Setting the theme once more must then change nothing.
+func TestASearchThatWasSelectedAndClearedKeepsTheNextFirstLetter(t *testing.T) {
+	u := newTester(t).start(Options{})
+	u.types("admin")
+	u.shortcut(ctrl, fyne.KeyF)
+	u.presses(fyne.KeyEscape)
+	u.shortcut(ctrl, fyne.KeyF)
+	u.types("buyer")
+	if got := u.window().home.sidebar.search.Text; got != "buyer" {
+		t.Errorf("the search is %q", got)
+	}
+}
+
 func TestEveryTabFollowsAThemeThatChangedWhileItWasOutOfSight(t *testing.T) {
 	u := loggedIn(t, "wallee")
 	u.must(u.other.Manager.Set(t.Context(), "wallee", flows.Settings{"production": "true"}))

@@ -189,6 +189,14 @@ func NewCodeEntry(placeholder string, rows int) *Entry {
 	return e
 }
 
+// SetText ends a selection first. Fyne would keep it, and it would swallow the first letter that is typed.
+func (e *Entry) SetText(text string) {
+	if e.SelectedText() != "" {
+		e.Entry.TypedKey(&fyne.KeyEvent{Name: fyne.KeyEnd})
+	}
+	e.Entry.SetText(text)
+}
+
 // AcceptsTab is false so that Tab always moves on.
 func (e *Entry) AcceptsTab() bool { return false }
 
