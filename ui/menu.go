@@ -114,7 +114,7 @@ func (w *window) mainMenu() *fyne.MainMenu {
 		fyne.NewMenuItemSeparator(),
 	)
 	for t, title := range tabTitles {
-		view.Items = append(view.Items, item(title, ctrl, fyne.KeyName(rune('1'+t)), func() { w.onTab(tab(t)) }))
+		view.Items = append(view.Items, item(title, ctrl, fyne.KeyName(rune('1'+t)), func() { w.onTabKey(tab(t)) }))
 	}
 	view.Items = append(view.Items,
 		fyne.NewMenuItemSeparator(),
@@ -176,6 +176,15 @@ func (w *window) onSearch() {
 func (w *window) onTab(t tab) {
 	if _, ok := w.selected(); ok {
 		w.home.detail.choose(t)
+	}
+}
+
+// onTabKey leaves the keyboard in the list, so that the arrows compare accounts. Pressed again, it goes to the URL.
+func (w *window) onTabKey(t tab) {
+	if t == requestTab {
+		w.inRequestTab((*requestPane).goToURL)()
+	} else {
+		w.onTab(t)
 	}
 }
 

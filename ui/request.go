@@ -299,6 +299,8 @@ func (p *requestPane) roomForReply() float32 {
 	return room
 }
 
+func (p *requestPane) goToURL() { p.app.window.typeAnew(p.url) }
+
 // onFind puts the keyboard in the reply's search field, if there is a reply to search.
 func (p *requestPane) onFind() {
 	if kit.InSight(p.box, p.reply.phrase) {

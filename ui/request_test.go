@@ -196,6 +196,15 @@ func TestActivityListsLoginsAndExchangesWithoutSecrets(t *testing.T) {
 	u.doesNotSee(token, u.box.Account("renteon").Settings["password"])
 }
 
+func TestTheRequestTabsKeyGoesToTheURLWhenPressedAgain(t *testing.T) {
+	u := loggedIn(t, "shop-admin")
+	u.shortcut(ctrl, fyne.Key2)
+	u.shortcut(ctrl, fyne.Key2)
+	u.types("/customers")
+	u.presses(fyne.KeyReturn)
+	u.sees("200 OK", `"customers"`)
+}
+
 func TestAFieldThatHasLeftTheScreenLosesTheKeyboard(t *testing.T) {
 	u := loggedIn(t, "renteon")
 	u.window().focusOn(u.opensRequestPane().url)

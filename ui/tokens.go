@@ -77,8 +77,8 @@ func (p *tokenPane) cardsFor(in accounts.Inspection, err error) []fyne.CanvasObj
 }
 
 func (p *tokenPane) card(token accounts.Token) fyne.CanvasObject {
-	value, toggle := kit.NewText("", kit.Code), kit.NewButton("", nil, nil).Quiet()
-	value.Label.Selectable = false // so that it is copied by the button, and cleared from the clipboard again
+	toggle := kit.NewButton("", nil, nil).Quiet()
+	value := kit.NewText("", kit.Code, kit.Unselectable) // so that it is copied by the button, and cleared from the clipboard again
 	var mask, reveal func()
 	mask = func() {
 		value.Set(strings.Repeat(flows.Masked, 4) + "  " + present.Count(len(token.Value), "character"))

@@ -145,8 +145,10 @@ func (flush) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 	if size.Width <= 0 { // not placed yet; wrapping to no width would be slow, and far too tall
 		return
 	}
-	objects[0].Resize(size.AddWidthHeight(2*pad, 2*pad))
-	objects[0].Move(fyne.NewPos(-pad, -pad))
+	for _, object := range objects {
+		object.Resize(size.AddWidthHeight(2*pad, 2*pad))
+		object.Move(fyne.NewPos(-pad, -pad))
+	}
 }
 
 // Middle centres an object vertically at its own height.

@@ -53,6 +53,9 @@ func Centre(l *widget.Label) { l.Alignment = fyne.TextAlignCenter }
 // Selectable lets the text be copied.
 func Selectable(l *widget.Label) { l.Selectable = true }
 
+// Unselectable goes after [Code], for a text that only a button may copy.
+func Unselectable(l *widget.Label) { l.Selectable = false }
+
 // Code is for text in which every character counts.
 func Code(l *widget.Label) {
 	l.TextStyle.Monospace, l.Wrapping, l.SizeName, l.Selectable = true, fyne.TextWrapBreak, theme.SizeNameCaptionText, true
@@ -65,6 +68,9 @@ func NewText(content string, styles ...Style) *Text {
 		apply(t.Label)
 	}
 	t.Box = container.New(flush{}, t.Label)
+	if t.Label.Selectable {
+		t.Box.Objects = append(t.Box.Objects, newSelecting(t.Label))
+	}
 	t.Box.Hidden = content == ""
 	return t
 }
