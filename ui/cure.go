@@ -75,13 +75,17 @@ func (c cure) mayBeSomeSetting() bool {
 
 // repeating is the step that changes nothing, if one can help.
 func (c cure) repeating() []step {
+	check := step{"Check", theme.ConfirmIcon(), sending(link.Check)}
+	logIn := step{string(present.LogIn), theme.LoginIcon(), (*client).login}
 	switch p := c.problem; {
 	case p.Refused == flows.RefusedClient, p.Refused == flows.RefusedPassword:
 		return nil
+	case p.Refused == flows.RefusedRequest && strings.HasSuffix(p.Next, "log in again"):
+		return []step{check, logIn}
 	case p.Refused == flows.RefusedRequest:
-		return []step{{"Check", theme.ConfirmIcon(), sending(link.Check)}}
+		return []step{check}
 	case p.Kind == flows.LoginNeeded:
-		return []step{{string(present.LogIn), theme.LoginIcon(), (*client).login}}
+		return []step{logIn}
 	case p.Kind == flows.Passing && c.again != nil:
 		return []step{{"Try again", theme.ViewRefreshIcon(), func(*client, accounts.Account) { c.again() }}}
 	case p.Kind == flows.Passing && present.Usable(c.account):

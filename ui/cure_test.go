@@ -115,6 +115,19 @@ func TestAnErrorOpensItsFieldAndStaysInSight(t *testing.T) {
 	u.awaitStatus("orders", accounts.Ready)
 }
 
+func TestAnInconclusiveCheckOffersBothStepsThatItAdvises(t *testing.T) {
+	u := loggedIn(t, "shop-admin")
+	u.box.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if strings.HasSuffix(r.URL.Path, "/orders") {
+			w.WriteHeader(http.StatusUnauthorized)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	})
+	u.taps("Check")
+	u.sees("or log in again", "Edit “Check URL”\nLog in\n")
+}
+
 func TestAWaitingLoginShowsItsRedirectURIAndLeadsToIt(t *testing.T) {
 	u := newUser(t)
 	newPickyServer(t).add(u, "orders", flows.Settings{

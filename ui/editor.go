@@ -62,7 +62,7 @@ func editorForNew(w *window, provider flows.Provider) *editor {
 }
 
 func editorFor(w *window, account accounts.Account, d accounts.Definition) *editor {
-	e := editorForProvider(w, d, "Edit "+account.Label)
+	e := editorForProvider(w, d, w.app.editorTitle(account))
 	if account.Status == accounts.Invalid {
 		e.faulty = []string{account.Problem.Field}
 		if len(account.MissingSecrets) > 0 {
@@ -72,6 +72,16 @@ func editorFor(w *window, account accounts.Account, d accounts.Definition) *edit
 		}
 	}
 	return e
+}
+
+// editorTitle keeps what tells a long label from the others.
+func (c *client) editorTitle(account accounts.Account) string {
+	const longest = 38 // fits beside the search field
+	var labels []string
+	for _, other := range c.Snapshot.Accounts {
+		labels = append(labels, other.Label)
+	}
+	return "Edit " + present.Shorten(account.Label, labels, longest)
 }
 
 func editorForCopy(w *window, account accounts.Account, d accounts.Definition) *editor {

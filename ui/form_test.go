@@ -47,6 +47,15 @@ func TestADuplicateShowsEverySettingThatHasAValue(t *testing.T) {
 	}
 }
 
+func TestTheEditorsTitleKeepsWhatTellsALongLabelApart(t *testing.T) {
+	u, server := newUser(t), newPickyServer(t)
+	for _, role := range []string{"admin", "buyer"} {
+		server.add(u, role, flows.Settings{"label": "Customer Billing and Invoicing Platform - " + role + " - staging in Europe"})
+	}
+	u.start(Options{}).taps("Edit")
+	u.sees("Edit Customer Billing and… admin… Europe")
+}
+
 func TestTheFormIsSearched(t *testing.T) {
 	u := newUser(t)
 	newPickyServer(t).add(u, "orders", nil)

@@ -34,7 +34,7 @@ type overview struct {
 	waiting                  *waiting
 	problem, warning         *accountNotice
 	gateway                  *gatewayCard
-	facts                    *fyne.Container
+	facts, factsBox          *fyne.Container
 	shownFacts               []flows.Pair
 }
 
@@ -52,7 +52,8 @@ func newOverview(w *window) *overview {
 		kit.Between(kit.Middle(o.icon), o.word.Box, kit.Middle(o.countdown.Box)),
 		o.life.Box, o.outlook.Box, o.waiting.box, o.buttons,
 	))
-	o.box = kit.Scrolling(kit.Column(kit.Roomy, status, o.problem.box, o.warning.box, kit.Inset(0, kit.Roomy, o.facts), o.gateway.box))
+	o.factsBox = kit.Inset(0, kit.Roomy, o.facts)
+	o.box = kit.Scrolling(kit.Column(kit.Roomy, status, o.problem.box, o.warning.box, o.factsBox, o.gateway.box))
 	return o
 }
 
@@ -87,6 +88,7 @@ func (o *overview) show(a accounts.Account) {
 		o.shownFacts = pairs
 		kit.Fill(o.facts, facts(factNameWidth, pairs, kit.Wrapped, kit.Selectable)...)
 	}
+	kit.SetVisible(o.factsBox, len(o.facts.Objects) > 0)
 	o.tick()
 }
 

@@ -36,7 +36,7 @@ func editorForPreset(w *window, service preset.Preset) *editor {
 func shortestEditor(w *window, account accounts.Account, d accounts.Definition, key string) *editor {
 	known, found := preset.Recognise(d.Provider, d.Settings)
 	if found && account.Status != accounts.Invalid {
-		e := newShortEditor(w, known, d, "Edit "+account.Label, nil)
+		e := newShortEditor(w, known, d, w.app.editorTitle(account), nil)
 		if key == "" || e.form.inputs[key] != nil {
 			return e
 		}

@@ -126,6 +126,8 @@ func (w *wording) namesSetting(i int, f flows.Field) bool {
 		return true
 	case i == 0 && slices.Contains([]string{"is", "has", "seems"}, w.at(1)): // a warning that was a bad setting's error
 		return true
+	case w.at(i-1) == "mean": // the key to write in the file, in the place of a misspelt one
+		return false
 	case hasValue:
 		return f.Type == flows.Switch || slices.Contains(f.Choices, value) || strings.Contains(f.Key, "_")
 	case w.at(i-1) == "has", w.at(i-1) == "no": // "token_params has client_id", "the reply has no refresh_token"

@@ -38,6 +38,7 @@ func TestKeysBecomeTheWordsOfTheForm(t *testing.T) {
 		{"oauth2", "if this network needs a proxy, set proxy", "if this network needs a proxy, set “Proxy”"},
 		{"oauth2", "correct them in proxy and proxy_password, or in the system's proxy settings",
 			"correct them in “Proxy” and “Proxy password”, or in the system's proxy settings"},
+		{"oauth2", "did you mean token_url?", "did you mean token_url?"},
 		{"oauth2", "scope has brackets", "Scope has brackets"},
 		{"oauth2", "token_params has client_id, which TokenTray sends", "Extra token parameters has client_id, which TokenTray sends"},
 		{"oauth2", "ca_file cannot be read (open ca_file: a) set proxy); correct it",
