@@ -49,7 +49,9 @@ func newPicker(w *window) *picker {
 		p.add(provider, false, func() *editor { return editorForNew(w, provider) })
 	}
 	p.list.Add(p.presetHeading)
-	for _, service := range preset.All() {
+	services := preset.All()
+	slices.SortFunc(services, func(a, b preset.Preset) int { return strings.Compare(accounts.Fold(a.Title), accounts.Fold(b.Title)) })
+	for _, service := range services {
 		described := flows.Provider{Name: service.Name, Title: service.Title, Summary: service.Summary, Keywords: service.Keywords}
 		p.add(described, true, func() *editor { return editorForPreset(w, service) })
 	}

@@ -16,7 +16,8 @@ const (
 // it can be turned off alone where it is refused.
 func offlineScopeField() flows.Field {
 	return flows.Field{
-		Key: "offline_scope", Label: "Scope for a refresh token", Type: flows.Choice, When: inBrowser,
+		Key: "offline_scope", Label: "Scope for a refresh token", Type: flows.Choice,
+		When:    flows.When("grant", codeGrant, deviceGrant, passwordGrant, refreshGrant),
 		Choices: []string{noOfflineScope, offlineAccess, "refresh_token"},
 		Titles:  map[string]string{noOfflineScope: "None", offlineAccess: offlineAccess, "refresh_token": "refresh_token (Salesforce)"},
 		Help:    "Asked for besides the other scopes. Many servers give a refresh token only then.",

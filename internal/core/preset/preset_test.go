@@ -173,6 +173,7 @@ func TestPresetsKnowTheirServices(t *testing.T) {
 		{"keycloak", "base_url=id.example realm=r grant=password", "offline_scope="},
 		{"okta", "domain=a.okta.com scope=orders", "scope=orders offline_scope=offline_access assertion_audience="},
 		{"okta", "domain=a.okta.com grant=client_credentials private_key=k", "client_auth=private_key_jwt assertion_audience=endpoint"},
+		{"entra", "tenant=t grant=refresh_token", "offline_scope=offline_access"},
 		{"auth0", "domain=t.auth0.com scope=read:orders", "offline_scope=offline_access"},
 		{"salesforce", "scope=full", "scope=full offline_scope=refresh_token"},
 		{"salesforce", "domain=a.my.salesforce.com grant=jwt_bearer username=u", "jwt_claims=aud=https://login.salesforce.com,sub=u"},
@@ -281,6 +282,16 @@ func TestThePresetForKeycloakLogsIn(t *testing.T) {
 	a := flowtest.Open(t, p.Provider, settings, flowtest.Env(server))
 	flowtest.Want(t, "token", a.MustLogin().Token, "t")
 	flowtest.Want(t, "discovery", a.Sent("")[0].URL, "https://id.example/realms/shop/.well-known/openid-configuration")
+}
+
+func TestCognitosIDTokenStaysTheTokenAfterARefresh(t *testing.T) {
+	p := find(t, "cognito")
+	settings := settingsOf(t, p, pairs("user_pool_id=r-1_A token_kind=id"))
+	a := flowtest.Start(t).Open(p.Provider, "oauth2", flows.Settings{"token_path": settings["token_path"]})
+	first := a.MustLogin()
+	second, err := a.Refresh(first)
+	flowtest.Must(t, err)
+	flowtest.Want(t, "tokens", []string{first.Token, second.Token}, []string{first.IDToken, second.IDToken})
 }
 
 func TestTheRedirectURIIsKnownBeforeAnyAnswer(t *testing.T) {
