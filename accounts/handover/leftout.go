@@ -1,7 +1,6 @@
 package handover
 
 import (
-	"path"
 	"slices"
 	"strings"
 
@@ -85,8 +84,6 @@ func mayLack(key string, s flows.Settings) bool {
 		return s["grant"] == "client_credentials" && s["client_cert_file"] == ""
 	case "proxy_password":
 		return strings.Contains(s["proxy"], "@")
-	case "client_key_password":
-		return slices.Contains([]string{".pfx", ".p12"}, strings.ToLower(path.Ext(s["client_cert_file"])))
 	}
 	return false
 }

@@ -64,7 +64,7 @@ func TestWhichSecretsAFileLacks(t *testing.T) {
 		session + proxy:   "password proxy_password",
 
 		publicClient + "api_headers = ['X-Key: {client_secret}']\n": "client_secret",
-		publicClient + "client_cert_file = 'me.PFX'\n":              "client_key_password",
+		publicClient + "client_cert_file = 'me.PFX'\n":              "", // such a file may have no password
 	} {
 		if got := strings.Join(w.plan(pasted(text)).Items[0].MissingSecrets, " "); got != want {
 			t.Errorf("got %q, want %q for:\n%s", got, want, text)
