@@ -53,6 +53,17 @@ func TestWhatCouldBeMeantIsKeptWithAWarning(t *testing.T) {
 	}), "")
 }
 
+func TestASessionsOwnPlaceholdersEarnNoWarning(t *testing.T) {
+	t.Parallel()
+	w := offlineWorld(t)
+	ok(t, w.Add(w.ctx, Definition{Name: "site", Provider: must(catalog.Find("session")), Settings: flows.Settings{
+		"login_url": nowhere, "prepare_url": nowhere, "logout_url": nowhere + "/sessions/{reply:r.id}", "login_format": "xml",
+		"login_body": `<in check="{field:csrf}"><password>{password}</password></in>`, "api_headers": "X-Csrf-Token: {cookie:csrf}",
+		"refresh_url": nowhere, "refresh_headers": "Authorization: Bearer {refresh_token}", "api_query": "site={header:X-Site}",
+	}}))
+	equal(t, "warnings", strings.Join(w.expect("site", SignedOut).Warnings, "\n"), "")
+}
+
 func TestCertificateFilesAreTriedWhenTheyAreSet(t *testing.T) {
 	t.Parallel()
 	w, folder := offlineWorld(t), t.TempDir()

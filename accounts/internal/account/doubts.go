@@ -60,6 +60,8 @@ func hasPlaceholder(f flows.Field, value string) bool {
 		value, _ = url.PathUnescape(value)
 	case f.Type.IsSecret() && strings.ContainsAny(strings.Trim(value, "${}<>"), "{}<>"): // random text has brackets too
 		return false
+	case f.Type == flows.Template && strings.HasPrefix(value, "<"): // the elements of XML look like <tenant>
+		value = strings.ReplaceAll(value, "<", "")
 	}
 	return pasted.HasPlaceholder(f.WithoutMarks(value))
 }
