@@ -112,7 +112,10 @@ func (c cure) keysAtFault() []string {
 		}
 	}
 	for _, key := range present.Mentioned(c.problem.Next, all) {
-		hasButton := slices.ContainsFunc(c.problem.Suggestions(), func(s flows.Pair) bool { return s.Name == key })
+		hasButton := slices.ContainsFunc(c.problem.Suggestions(), func(s flows.Pair) bool {
+			_, changesIt := c.problem.ChangesFor(s)[key]
+			return changesIt
+		})
 		if !hasButton {
 			keys = append(keys, key)
 		}
@@ -149,13 +152,15 @@ func (c cure) editing(key string) action {
 func (c cure) suggesting(f flows.Field, value string) step {
 	const longest = 52 // fits the smallest window
 	caption := plain.Clip("Try "+f.Label+": "+plain.Line(present.ValueTitle(f, value)), longest)
+	changes := c.problem.ChangesFor(flows.Pair{Name: f.Key, Value: value})
 	if old := c.account.Settings[f.Key]; f.Type.IsList() && old != "" {
 		value = old + "\n" + value
 	}
 	if f.Type.IsList() {
 		value += "\n" // one item a line, commas and all
 	}
-	return step{caption, theme.ViewRefreshIcon(), c.trying(flows.Settings{f.Key: value})}
+	changes[f.Key] = value
+	return step{caption, theme.ViewRefreshIcon(), c.trying(changes)}
 }
 
 // trying stores changes, and repeats what failed.

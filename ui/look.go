@@ -65,7 +65,7 @@ func nextStep(a accounts.Account, now time.Time) step {
 	switch next {
 	case present.CopyToken:
 		return button(theme.ContentCopyIcon(), sending(link.CopyToken))
-	case present.CopyHeaders, present.CopyURL:
+	case present.CopyHeaders, present.CopyCookies, present.CopyURL:
 		return button(theme.ContentCopyIcon(), sending(link.CopyHeaders))
 	case present.LogIn:
 		return button(theme.LoginIcon(), (*client).login)

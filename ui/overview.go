@@ -74,7 +74,7 @@ func (o *overview) show(a accounts.Account) {
 	if a.Traits.PerRequest {
 		o.second.Set("Another request…", nil)
 	} else {
-		o.second.Set(either(a.Traits.InQuery, "Copy token", "Copy header"), nil)
+		o.second.Set(either(a.Traits.InQuery || a.Traits.Cookies, "Copy token", "Copy header"), nil)
 	}
 
 	onThePage := []string{next.caption}
@@ -110,7 +110,7 @@ func (o *overview) onSecond() {
 	if traits := o.account.Traits; traits.PerRequest {
 		o.app.window.onTab(requestTab)
 	} else {
-		o.app.send(either(traits.InQuery, link.CopyToken, link.CopyHeaders), o.account.Name)
+		o.app.send(either(traits.InQuery || traits.Cookies, link.CopyToken, link.CopyHeaders), o.account.Name)
 	}
 }
 

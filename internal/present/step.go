@@ -17,6 +17,7 @@ const (
 	Wait             Step = "Opening"
 	CopyToken        Step = "Copy token"
 	CopyHeaders      Step = "Copy signed headers"
+	CopyCookies      Step = "Copy cookie headers"
 	CopyURL          Step = "Copy signed URL"
 	LogIn            Step = "Log in"
 	OpenLoginPage    Step = "Open again"
@@ -56,10 +57,13 @@ func NextStep(a accounts.Account, now time.Time) Step {
 }
 
 func copyStep(a accounts.Account) Step {
-	if a.Traits.InQuery {
+	switch {
+	case a.Traits.InQuery:
 		return CopyURL
-	} else if a.Traits.PerRequest {
+	case a.Traits.PerRequest:
 		return CopyHeaders
+	case a.Traits.Cookies:
+		return CopyCookies
 	}
 	return CopyToken
 }

@@ -36,9 +36,13 @@ func (r *Resident) run(c link.Command) {
 		r.copyAddress(a, c.Verb == link.NewAddress)
 	case link.LogIn, link.LogInSeparately, link.LogInAsUsual:
 		r.login(r.ctx, a.Name, c, func(ok bool) {
-			if ok && present.MayBeWrongUser(r.account(a.Name)) {
+			switch after := r.account(a.Name); {
+			case !ok:
+			case present.MayBeWrongUser(after):
 				r.confirm("Logged in, but perhaps as the wrong user.", a)
-			} else if ok {
+			case after.Traits.Cookies && !a.Traits.Cookies:
+				r.confirm("Found a login form on the page, and logged in.", a)
+			default:
 				r.confirm(plain.Sentence(present.AfterLogin(a)), a)
 			}
 		})

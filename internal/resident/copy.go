@@ -56,7 +56,7 @@ func (r *Resident) copyUsual(a accounts.Account) {
 	switch present.NextStep(a, r.m.Now()) {
 	case present.CopyToken:
 		r.copyToken(a, accounts.AccessToken)
-	case present.CopyHeaders, present.CopyURL:
+	case present.CopyHeaders, present.CopyCookies, present.CopyURL:
 		r.copyHeaders(a)
 	default:
 		label := harmless(present.ShortNames(r.state.Snapshot)(a))
@@ -89,6 +89,8 @@ func (r *Resident) copyHeaders(a accounts.Account) {
 		done = "Copied the URL, with the token in it."
 	case a.Traits.PerRequest:
 		done = "Copied headers for one request. Use them within minutes."
+	case a.Traits.Cookies:
+		done = "Copied the headers with the cookies."
 	}
 	if reminder := present.ExtraQuery(a.Settings); reminder != "" && !a.Traits.InQuery {
 		done += " " + plain.Sentence(reminder)

@@ -17,6 +17,15 @@ var browsersOfVerbs = map[link.Verb]accounts.BrowserChoice{
 	link.LogInSeparately: accounts.SeparateWindow, link.LogInAsUsual: accounts.UsualBrowser,
 }
 
+// add notes that the account is new. Only then may a login complete its settings: an older one has worked as it is.
+func (r *Resident) add(ctx context.Context, d accounts.Definition) error {
+	err := r.m.Add(ctx, d)
+	if err == nil {
+		r.await(func() { r.added[d.Name] = true })
+	}
+	return err
+}
+
 // login calls done unless a passphrase is needed first; the window then asks for one, and repeats the command.
 func (r *Resident) login(ctx context.Context, name string, command link.Command, done func(ok bool)) {
 	delete(r.state.Failures, name)
@@ -28,7 +37,11 @@ func (r *Resident) login(ctx context.Context, name string, command link.Command,
 			})
 		}
 	}}
+	options.Survey = r.added[name]
 	r.do(func(context.Context) error { return r.m.Login(ctx, name, options) }, func(err error) {
+		if err == nil {
+			delete(r.added, name)
+		}
 		if !errors.Is(err, vault.ErrNewPassphrase) {
 			ok := r.finish(name, err)
 			if ok && present.MayBeWrongUser(r.account(name)) { // its overview has the warning and the way out

@@ -189,7 +189,7 @@ func (m menu) account(a accounts.Account, name, user string) tray.Item {
 	switch {
 	case step == present.CopyToken:
 		verb, action = link.CopyToken, string(step)
-	case step == present.CopyHeaders, step == present.CopyURL:
+	case step == present.CopyHeaders, step == present.CopyCookies, step == present.CopyURL:
 		verb, action = link.CopyHeaders, string(step)
 	case condition == present.LoggedOut, condition == present.LoginFailed:
 		verb, action = link.LogIn, "Log in"

@@ -101,6 +101,7 @@ type Resident struct {
 	portRetries backoff.Backoff
 
 	verifying map[string]func()  // the accounts that the provider is being asked about, and what follows for each
+	added     map[string]bool    // the accounts that were added in the window, and have not logged in yet
 	stopRound context.CancelFunc // nil unless Log in to all is under way
 
 	lateWindow  *window                   // the last that failed, while we find out whether the display is late
@@ -121,6 +122,7 @@ func New(m *accounts.Manager, options Options) *Resident {
 		state: link.State{Failures: map[string]error{}, Dir: m.Dir(), Demo: options.Demo},
 	}
 	r.verifying = map[string]func(){}
+	r.added = map[string]bool{}
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	r.clipboard.system, r.preferences.edits = options.Clipboard, make(chan func(*prefs.Prefs), pendingEdits)
 	r.report.changed = wake.NewSignal()

@@ -31,7 +31,7 @@ func (r *Resident) serve(w *window) {
 	changing(r, c, link.Load, func(ctx context.Context, _ link.None) error { return m.Load(ctx) })
 	changing(r, c, link.Prepare, func(ctx context.Context, _ link.None) error { return m.Prepare(ctx) })
 	changing(r, c, link.ResetVault, func(ctx context.Context, _ link.None) error { return m.ResetVault(ctx) })
-	changing(r, c, link.Add, m.Add)
+	changing(r, c, link.Add, r.add)
 	changing(r, c, link.Rename, r.rename)
 	changing(r, c, link.Try, r.try)
 	changing(r, c, link.Import, func(ctx context.Context, in link.Importing) error { return m.Import(ctx, in.Definitions, in.Options) })
