@@ -26,13 +26,13 @@ func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
 		"renteon": "base_url culture client_id client_secret* username password*",
 		"oauth2": browser + "grant=authorization_code,client_credentials,password,device_code,jwt_bearer,refresh_token issuer authorize_url token_url device_url " +
 			"revoke_url introspect_url client_id client_secret* client_auth=auto,basic,basic_raw,post,none,private_key_jwt private_key* " +
-			"scope username password* authorize_params token_params " + reply + placement +
+			"scope username password* otp_secret* authorize_params token_params " + reply + placement +
 			"jwt_claims refresh_token* token_headers token_format=form,json scope_separator=space,comma refresh_scope pkce=S256,off " +
 			"nonce=required,optional discovery_url assertion_audience=token_url,issuer,endpoint private_key_password* key_id dpop expected_user par par_url " +
 			"offline_scope=none,offline_access,refresh_token assertion_claims assertion_algorithm=auto,RS256,RS384,RS512,PS256,PS384,PS512,ES256,ES384,ES512,EdDSA",
 		"session": reply + placement + "login_url login_method=POST,PUT,PATCH,GET login_headers login_format=json,form,xml login_body " +
 			"username password* client_id client_secret* refresh_url refresh_body refresh_headers " +
-			"cookies prepare_url logout_url logout_method=POST,DELETE,GET,PUT",
+			ownJWT + "otp_secret* cookies prepare_url logout_url logout_method=POST,DELETE,GET,PUT",
 		"apikey": placement + "token* expires",
 		"basic":  "username password* scheme=basic,digest",
 		"aws":    "access_key_id secret_access_key* session_token* region service",

@@ -13,6 +13,8 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/flows/internal/otp"
+	"github.com/tokentray/tokentray/internal/base/placeholder"
 )
 
 type flow struct {
@@ -25,6 +27,9 @@ type flow struct {
 	tokenHeaders                 []flows.Pair
 	grantClaims                  url.Values // the user's own, for the JWT grant
 
+	codes      otp.Source
+	codeParams map[string]placeholder.Template // those of token_params that have {otp}
+
 	reader    bearer.Reader
 	placement bearer.Placement
 	prover    *prover // nil without DPoP
@@ -35,7 +40,7 @@ type flow struct {
 func (f *flow) Traits() flows.Traits {
 	grant := f.settings["grant"]
 	traits := flows.Traits{
-		Unattended: !inBrowser.Holds(f.settings),
+		Unattended: !inBrowser.Holds(f.settings) && !f.codes.Asks(), AsksCode: f.codes.Asks(),
 		PerRequest: f.prover != nil, InQuery: f.placement.InQuery(),
 		TiedTo: f.purpose(),
 	}
@@ -121,7 +126,7 @@ func (f *flow) Login(ctx context.Context, person flows.Person) (flows.Credential
 	}
 	c, err := f.grant(ctx, person, s, nonce)
 	if err != nil {
-		return flows.Credential{}, f.withCure(err, s, f.settings["grant"])
+		return flows.Credential{}, f.codes.Explain(f.withCure(err, s, f.settings["grant"]))
 	}
 	if f.client.ID == "" { // an ID token is for a client, and there is none to check it against
 		c.IDToken = ""
@@ -163,9 +168,7 @@ func (f *flow) grant(ctx context.Context, person flows.Person, s server, nonce s
 	case clientGrant:
 		return token.Request(ctx, f.scoped(url.Values{"grant_type": {cmp.Or(f.tokenParams.Get("grant_type"), clientGrant)}}))
 	case passwordGrant:
-		return token.Request(ctx, f.scoped(url.Values{
-			"grant_type": {passwordGrant}, "username": {f.settings["username"]}, "password": {f.settings["password"]},
-		}))
+		return f.passwordLogin(ctx, person, token)
 	case jwtGrant:
 		return f.jwtLogin(ctx, s, token)
 	case deviceGrant:

@@ -34,7 +34,7 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 	if err := cmp.Or(errs[:]...); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(f.vetAddresses(), f.vetCombination()); err != nil {
+	if err := cmp.Or(f.vetAddresses(), f.vetCombination(), f.takeCodeParams()); err != nil {
 		return nil, err
 	}
 	return f, nil

@@ -6,6 +6,7 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
 	"github.com/tokentray/tokentray/flows/internal/jws"
+	"github.com/tokentray/tokentray/flows/internal/otp"
 )
 
 // The values of grant.
@@ -128,7 +129,10 @@ func clientFields() []flows.Field {
 }
 
 func loginFields() []flows.Field {
+	codeSecret := otp.Field()
+	codeSecret.When = withPassword
 	return flows.Folded(flows.LoginGroup, []flows.Field{
+		codeSecret,
 		{
 			Key: "expected_user", Label: "Expected user", Type: flows.Text, Binds: true, When: inBrowser,
 			Help: "An email address, user name or subject. It is suggested to the login page, and a login as anybody else is not stored.",
@@ -158,7 +162,7 @@ func loginFields() []flows.Field {
 func requestFields() []flows.Field {
 	return flows.Folded(flows.RequestGroup, []flows.Field{
 		{
-			Key: "token_params", Label: "Extra token parameters", Type: flows.Params,
+			Key: "token_params", Label: "Extra token parameters", Type: flows.Params, Marks: []string{otp.Mark},
 			Help: "Added to every token request, as name=value, such as audience=orders. With client credentials, grant_type replaces that name.",
 		},
 		{

@@ -23,6 +23,7 @@ type flow struct {
 	placement bearer.Placement
 	env       flows.Env
 	settings  flows.Settings
+	fresh     freshValues
 	received  map[string][]string // the placeholders for a server's values, by the key of the setting that has them
 }
 
@@ -31,7 +32,11 @@ func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
 	if err := cmp.Or(err, vetTemplates(s), vetRefresh(s)); err != nil {
 		return nil, err
 	}
-	f := flow{placement: placement, env: env, settings: s, received: map[string][]string{}}
+	fresh, err := newFreshValues(s)
+	if err != nil {
+		return nil, err
+	}
+	f := flow{placement: placement, env: env, settings: s, fresh: fresh, received: map[string][]string{}}
 	for _, key := range slices.Concat(loginKeys, laterKeys) {
 		f.received[key] = templateOf(s, key).Received()
 	}
@@ -64,7 +69,8 @@ func (f flow) Traits() flows.Traits {
 		purpose[key] = f.settings[key]
 	}
 	traits := flows.Traits{
-		Unattended: true, InQuery: f.placement.InQuery(), Cookies: f.keepsCookies(), TiedTo: purpose,
+		Unattended: !f.fresh.codes.Asks(), AsksCode: f.fresh.codes.Asks(),
+		InQuery: f.placement.InQuery(), Cookies: f.keepsCookies(), TiedTo: purpose,
 		RevokesReplaced: f.settings["logout_url"] != "",
 	}
 	if f.keepsCookies() {
@@ -75,6 +81,10 @@ func (f flow) Traits() flows.Traits {
 
 func (f flow) Login(ctx context.Context, person flows.Person) (flows.Credential, error) {
 	call, err := f.prepare(ctx)
+	if err != nil {
+		return flows.Credential{}, err
+	}
+	ctx, err = f.fresh.addTo(ctx, &call, person, f.env.Now)
 	if err != nil {
 		return flows.Credential{}, err
 	}
@@ -101,7 +111,7 @@ func (f flow) Login(ctx context.Context, person flows.Person) (flows.Credential,
 		problem = cmp.Or(f.offerForm(ctx), problem)
 	}
 	problem.Status = cmp.Or(problem.Status, a.Status)
-	return flows.Credential{}, call.refusing(problem, a)
+	return flows.Credential{}, f.fresh.codes.Explain(call.refusing(problem, a))
 }
 
 // judge says why the answer is no login, or else returns the credential. A person can be offered choices.

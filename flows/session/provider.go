@@ -8,6 +8,8 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
+	"github.com/tokentray/tokentray/flows/internal/jws"
+	"github.com/tokentray/tokentray/flows/internal/otp"
 )
 
 const (
@@ -20,6 +22,7 @@ const (
 func Provider() flows.Provider {
 	received := []string{"{reply:PATH}", "{header:NAME}", "{cookie:NAME}"}
 	marks := slices.Concat([]string{"{username}", "{password}", "{client_id}", "{client_secret}", "{basic}", "{field:NAME}"}, received)
+	marks = append(marks, otp.Mark, "{jwt}")
 	refreshMarks := slices.Concat([]string{refreshMark, "{token}", "{username}", "{client_id}", "{client_secret}", "{basic}"}, received)
 	p := flows.Provider{
 		Name: "session", Title: "API with its own login", Summary: "Sends a password or key, and keeps the token or the cookies.",
@@ -49,6 +52,7 @@ func Provider() flows.Provider {
 				Key: "prepare_url", Label: "Login page", Type: flows.URL,
 				Help: "Fetched before each login, for its cookies and values. Without a login body, its form is filled in.",
 			},
+			otp.Field(),
 			flows.Field{
 				Key: "logout_url", Label: "Logout URL", Type: flows.URL, Marks: append([]string{"{token}"}, received...),
 				Help: "Ends the session when you log out, and when a new login replaces it.",
@@ -86,7 +90,7 @@ func Provider() flows.Provider {
 				Key: "refresh_headers", Label: "Refresh headers", Type: flows.Headers, Marks: refreshMarks,
 				Help: "Such as Authorization: Bearer {refresh_token}. If empty, the login headers that have no password are sent.",
 			},
-		), bearer.ReaderFields(), bearer.PlacementFields()),
+		), jwtFields(), bearer.ReaderFields(), bearer.PlacementFields()),
 	}
 	for i, f := range p.Fields {
 		if slices.Contains(apiKeys, f.Key) {
@@ -94,4 +98,13 @@ func Provider() flows.Provider {
 		}
 	}
 	return p
+}
+
+// jwtFields are folded away, where they need to say what they are for.
+func jwtFields() []flows.Field {
+	fields := flows.Folded(flows.SigningGroup, jws.IssuerFields()...)
+	for i := range fields {
+		fields[i].Help = "For {jwt} in the login. " + fields[i].Help
+	}
+	return fields
 }

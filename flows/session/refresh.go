@@ -34,10 +34,10 @@ func vetRefresh(s flows.Settings) error {
 	return nil
 }
 
-// refreshHeaders is the setting, or else those of login_headers that need neither the password nor prepare_url.
+// refreshHeaders is the setting, or else those of login_headers that need nothing which only the login has.
 func refreshHeaders(s flows.Settings) string {
 	return cmp.Or(s["refresh_headers"], withoutLines(s["login_headers"], func(line string) bool {
-		return uses(s, line, "password") || placeholder.Parse(line).Received() != nil
+		return uses(s, line, "password") || usesFresh(line) || placeholder.Parse(line).Received() != nil
 	}))
 }
 

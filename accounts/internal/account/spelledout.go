@@ -61,7 +61,7 @@ func spellsOutClientSecret(f flows.Field, settings flows.Settings) bool {
 }
 
 func adviceAboutSecretIn(f flows.Field) string {
-	if len(f.Marks) == 0 {
+	if !slices.Contains(f.Marks, "{client_secret}") {
 		return "take it out before you share the file or an export"
 	}
 	return "where you can, keep it in a secret setting and write its placeholder here, such as {client_secret}"
