@@ -164,10 +164,10 @@ func entryFor(field flows.Field, values flows.Settings) *kit.Entry {
 			e.Entry.TypedShortcut(&fyne.ShortcutPaste{Clipboard: clipping(strings.Trim(secret, "\r\n"))})
 			return true
 		}
-	case flows.PrivateKey: // an entry of one line would lose its line ends
-		e, value = kit.NewSecretEntry("Paste the whole key"), strings.ReplaceAll(value, "\n", `\n`)
+	case flows.PrivateKey:
+		e, value = kit.NewSecretEntry("Paste the whole key"), keyOnOneLine(value)
 		e.OnPaste = func(key string) bool {
-			e.SetText(strings.ReplaceAll(textfile.Decode([]byte(strings.TrimSpace(key))), "\n", `\n`))
+			e.SetText(keyOnOneLine(textfile.Decode([]byte(key))))
 			return true
 		}
 	case flows.Params, flows.Headers, flows.Template, flows.Document:
@@ -195,7 +195,7 @@ func (clipping) SetContent(string) {}
 func typed(field flows.Field, text string) string {
 	switch {
 	case field.Type == flows.PrivateKey:
-		return strings.ReplaceAll(text, `\n`, "\n")
+		return keyFromOneLine(text)
 	case (field.Type == flows.Params || field.Type == flows.Headers) && text != "":
 		return text + "\n" // one item a line, commas and all
 	}
@@ -210,6 +210,10 @@ func (f *form) withButton(field flows.Field, e *kit.Entry) fyne.CanvasObject {
 		}))
 	case flows.File:
 		return kit.Between(nil, e, kit.NewButton("Browse…", nil, func() { f.window.chooseFile(e.SetText) }))
+	case flows.PrivateKey:
+		return kit.Between(nil, e, kit.NewButton("Browse…", nil, func() {
+			f.window.chooseFile(func(path string) { f.window.loadKey(path, e) })
+		}))
 	}
 	return e
 }
