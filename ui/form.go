@@ -12,7 +12,6 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
-	"github.com/tokentray/tokentray/internal/base/textfile"
 	"github.com/tokentray/tokentray/internal/present"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
@@ -137,6 +136,10 @@ func (f *form) newInput(field flows.Field, values flows.Settings, submit func())
 			e.OnSubmitted = func(string) { submit() }
 		}
 		in.control, in.value, control = e, func() string { return typed(field, e.Text) }, f.withButton(field, e)
+		if field.Type == flows.PrivateKey {
+			key := newKeyEntry(f.window, e, values[field.Key])
+			in.value, control = key.value, key.view()
+		}
 	}
 	help := kit.Label(present.Labelled(field.Help, f.fields), kit.Small, kit.Muted, kit.Wrapped)
 	left := kit.Fixed(labelWidth, kit.Column(0, kit.Inset(kit.Gap, 0, title)))
@@ -165,11 +168,7 @@ func entryFor(field flows.Field, values flows.Settings) *kit.Entry {
 			return true
 		}
 	case flows.PrivateKey:
-		e, value = kit.NewSecretEntry("Paste the whole key"), keyOnOneLine(value)
-		e.OnPaste = func(key string) bool {
-			e.SetText(keyOnOneLine(textfile.Decode([]byte(key))))
-			return true
-		}
+		return kit.NewSecretEntry("Paste the whole key")
 	case flows.Params, flows.Headers, flows.Template, flows.Document:
 		e = kit.NewCodeEntry(field.Default, 3)
 	case flows.Words, flows.Origins, flows.Pages, flows.Statuses, flows.Fingerprints:
@@ -193,10 +192,7 @@ func (clipping) SetContent(string) {}
 
 // typed undoes what entryFor did to show a value.
 func typed(field flows.Field, text string) string {
-	switch {
-	case field.Type == flows.PrivateKey:
-		return keyFromOneLine(text)
-	case (field.Type == flows.Params || field.Type == flows.Headers) && text != "":
+	if (field.Type == flows.Params || field.Type == flows.Headers) && text != "" {
 		return text + "\n" // one item a line, commas and all
 	}
 	return text
@@ -210,10 +206,6 @@ func (f *form) withButton(field flows.Field, e *kit.Entry) fyne.CanvasObject {
 		}))
 	case flows.File:
 		return kit.Between(nil, e, kit.NewButton("Browse…", nil, func() { f.window.chooseFile(e.SetText) }))
-	case flows.PrivateKey:
-		return kit.Between(nil, e, kit.NewButton("Browse…", nil, func() {
-			f.window.chooseFile(func(path string) { f.window.loadKey(path, e) })
-		}))
 	}
 	return e
 }

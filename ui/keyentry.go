@@ -1,46 +1,72 @@
 package ui
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
+	"path/filepath"
 	"strings"
+
+	"fyne.io/fyne/v2"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/pemkey"
+	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/base/textfile"
 	"github.com/tokentray/tokentray/internal/present"
 
 	"github.com/tokentray/tokentray/ui/internal/kit"
 )
 
-// keyOnOneLine is a private key as an entry holds it, which would lose its line ends.
-// JSON, such as Google's key file, needs none and has \n in its strings already.
-func keyOnOneLine(key string) string {
-	var compact bytes.Buffer
-	if json.Compact(&compact, []byte(key)) == nil {
-		return compact.String()
-	}
-	return strings.ReplaceAll(strings.TrimSpace(key), "\n", `\n`)
+// A keyEntry holds a private key beside an entry, which shows only its start. The entry would lose the
+// key's line ends, and a line of some thousand characters is drawn as a black bar.
+type keyEntry struct {
+	window *window
+	entry  *kit.Entry
+	key    string
 }
 
-// keyFromOneLine undoes keyOnOneLine.
-func keyFromOneLine(text string) string {
-	if json.Valid([]byte(text)) {
-		return text
+func newKeyEntry(w *window, e *kit.Entry, key string) *keyEntry {
+	k := &keyEntry{window: w, entry: e, key: key}
+	e.Text = k.start()
+	e.OnPaste = func(pasted string) bool {
+		k.set([]byte(pasted))
+		return true
 	}
-	return strings.ReplaceAll(text, `\n`, "\n")
+	return k
 }
 
-// loadKey puts the content of a key file in an entry. A PKCS#12 file has no other way in, since it cannot be pasted.
-func (w *window) loadKey(path string, into *kit.Entry) {
-	background(w.app, func(context.Context) ([]byte, error) {
+func (k *keyEntry) start() string {
+	const shown = 40
+	return plain.Clip(plain.Line(k.key), shown)
+}
+
+// value is the key, unless the user has typed over it or removed it.
+func (k *keyEntry) value() string {
+	if k.entry.Text == k.start() {
+		return k.key
+	}
+	return k.entry.Text
+}
+
+func (k *keyEntry) set(file []byte) {
+	k.key = strings.TrimSpace(textfile.Decode(pemkey.AsText(file)))
+	k.entry.SetText("") // most keys start alike, and the form must hear of the change
+	k.entry.SetText(k.start())
+}
+
+// view has a button to load a file, since a PKCS#12 file cannot be pasted.
+func (k *keyEntry) view() fyne.CanvasObject {
+	return kit.Between(nil, k.entry, kit.NewButton("Browse…", nil, func() { k.window.chooseFile(k.load) }))
+}
+
+func (k *keyEntry) load(path string) {
+	background(k.window.app, func(context.Context) ([]byte, error) {
 		return textfile.ReadStored(path, flows.MaxSetting)
 	}, func(file []byte, err error) {
 		if err != nil {
-			w.tell("That file cannot be opened", present.Sentences(err))
+			k.window.tell("That file cannot be opened", present.Sentences(err))
 			return
 		}
-		into.SetText(keyOnOneLine(textfile.Decode(pemkey.AsText(file))))
+		k.set(file)
+		k.window.toast.say("Loaded " + filepath.Base(path) + ".")
 	})
 }

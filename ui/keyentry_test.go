@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -27,9 +28,11 @@ func TestAKeyIsLoadedFromAPKCS12File(t *testing.T) {
 	u.start(Options{}).taps("Edit")
 	u.chooses("Signature method", "RSA-SHA256")
 	u.sees("Browse…")
-	key := control[*kit.Entry](u, "Private key")
-	u.window().loadKey(path, key)
-	u.until("the key", func() bool { return key.Text != "" })
+	entry := control[*kit.Entry](u, "Private key")
+	key := newKeyEntry(u.window(), kit.NewSecretEntry(""), "")
+	key.load(path)
+	u.until("the key", func() bool { return key.value() != "" })
+	u.pastes(entry, key.value())
 	u.taps("Save and log in")
 	u.sees("Private key password is missing")
 	u.fills("Private key password", "open sesame")
@@ -37,13 +40,14 @@ func TestAKeyIsLoadedFromAPKCS12File(t *testing.T) {
 	u.awaitStatus("cards", accounts.Ready)
 }
 
-func TestAKeyKeepsItsMeaningInAnEntryOfOneLine(t *testing.T) {
-	for key, want := range map[string]string{
-		"-----BEGIN KEY-----\nAAAA\n-----END KEY-----\n":   "-----BEGIN KEY-----\nAAAA\n-----END KEY-----",
-		"{\n  \"private_key\": \"-----BEGIN\\nAAAA\"\n}\n": `{"private_key":"-----BEGIN\nAAAA"}`,
-	} {
-		if got := keyFromOneLine(keyOnOneLine(key)); got != want {
-			t.Errorf("got %q, want %q", got, want)
-		}
+func TestAKeyEntryKeepsTheWholeKeyUntilItIsChanged(t *testing.T) {
+	file := "{\n  \"private_key\": \"-----BEGIN\\n" + strings.Repeat("A", 4000) + "\"\n}"
+	key := newKeyEntry(nil, kit.NewSecretEntry(""), file)
+	if key.value() != file || len(key.entry.Text) > 100 {
+		t.Errorf("the entry shows %d characters, and the key has %d", len(key.entry.Text), len(key.value()))
+	}
+	key.entry.Text = ""
+	if key.value() != "" {
+		t.Error("the key cannot be removed")
 	}
 }
