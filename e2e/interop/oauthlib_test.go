@@ -6,6 +6,8 @@ import (
 	"crypto/x509"
 	"encoding/pem"
 	"net/http"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,6 +34,10 @@ func TestOAuthlib(t *testing.T) {
 	t.Run("the signature in the query", s.inQuery)
 	t.Run("the body's hash", s.bodyHash)
 	t.Run("an empty token", s.emptyToken)
+	t.Run("the login of E*TRADE", s.etrade)
+	t.Run("the login page of MediaWiki", s.mediaWiki)
+	t.Run("the request's URL as the realm", s.realm)
+	t.Run("a key from a PKCS#12 file", s.pkcs12)
 	t.Run("random requests", s.randomRequests)
 	t.Run("printed curl commands", s.curlCommands)
 }
@@ -64,9 +70,7 @@ func (s oauthlib) logins(t *testing.T, method string) {
 		return ""
 	})
 	s.addThreeLegged(p, "oob", method, "oob")
-	p.login("oob", 0, func(page string) string {
-		return flows.ParseCallback(send(t, flows.Get(page)).Text()).Get("oauth_verifier")
-	})
+	p.login("oob", 0, shownCode(t))
 	s.add(p, "two-legged", method, "api_url="+s.origin+"/two-legged")
 	p.run("login", "two-legged")
 	s.signInIssued(p, "issued", method)
@@ -85,9 +89,7 @@ func (s oauthlib) inQuery(t *testing.T) {
 		p.run("set", name, "api_url="+root+"/api", "request_token_url="+root+"/request_token", "access_token_url="+root+"/access_token")
 		p.exits(1, "login", name)
 		p.run("set", name, "placement=query")
-		p.login(name, 0, func(page string) string {
-			return flows.ParseCallback(send(t, flows.Get(page)).Text()).Get("oauth_verifier")
-		})
+		p.login(name, 0, shownCode(t))
 		wantText(t, p.run("call", name, "/photos?size=x large&a=%2B", "-d", "title=caf%C3%A9+noir"), method)
 		wantText(t, send(t, flows.Get(p.run("header", name, "/photos?a=1"))).Text(), method)
 		out, err := command(t, "sh", "-c", p.run("curl", name, "/photos?a=é")).Output()
@@ -116,6 +118,62 @@ func (s oauthlib) emptyToken(t *testing.T) {
 	p.run("login", "a")
 	wantText(t, p.run("header", "a", "/photos"), `oauth_token=""`)
 	wantText(t, p.run("call", "a", "/photos"), "verified")
+}
+
+// shownCode visits a login page that shows the verifier.
+func shownCode(t *testing.T) func(page string) string {
+	return func(page string) string {
+		return flows.ParseCallback(send(t, flows.Get(page)).Text()).Get("oauth_verifier")
+	}
+}
+
+func (s oauthlib) etrade(t *testing.T) {
+	p, root := newProfile(t), s.origin+"/etrade"
+	s.addThreeLegged(p, "a", "HMAC-SHA1", "oob")
+	p.run("set", "a", "request_token_url="+root+"/request_token", "access_token_url="+root+"/access_token",
+		"authorize_url="+root+"/authorize?key={client_id}&token={token}")
+	_, said := p.exits(1, "login", "a")
+	wantText(t, said, "tokenctl set a handshake_method=GET")
+	p.run("set", "a", "handshake_method=GET")
+	p.login("a", 0, shownCode(t))
+	wantText(t, p.run("call", "a", "/accounts"), "verified")
+}
+
+// MediaWiki's token addresses have a query, which is signed.
+func (s oauthlib) mediaWiki(t *testing.T) {
+	p := newProfile(t)
+	s.addThreeLegged(p, "a", "HMAC-SHA1", "oob")
+	p.run("set", "a", "authorize_url="+s.origin+"/authorize?oauth_consumer_key={client_id}",
+		"request_token_url="+s.origin+"/request_token?title=Special:OAuth/initiate",
+		"access_token_url="+s.origin+"/access_token?title=Special:OAuth/token")
+	p.login("a", 0, func(page string) string {
+		wantText(t, page, "?oauth_consumer_key=consumer&oauth_token=")
+		return shownCode(t)(page)
+	})
+	wantText(t, p.run("call", "a", "/pages"), "verified")
+}
+
+func (s oauthlib) realm(t *testing.T) {
+	p, address := newProfile(t), s.origin+"/realm/products/find?search=Black Lotus"
+	s.signInIssued(p, "a", "HMAC-SHA1")
+	p.exits(1, "call", "a", address)
+	p.run("set", "a", "realm={url}")
+	wantText(t, p.run("call", "a", address), "verified")
+}
+
+// pkcs12 signs as Mastercard wants it, with a file that OpenSSL has made.
+func (s oauthlib) pkcs12(t *testing.T) {
+	p, dir := newProfile(t), t.TempDir()
+	key, cert, file := filepath.Join(dir, "key.pem"), filepath.Join(dir, "cert.pem"), filepath.Join(dir, "key.p12")
+	must(t, os.WriteFile(key, []byte(s.privateKey), 0o600))
+	must(t, command(t, "openssl", "req", "-x509", "-key", key, "-subj", "/CN=consumer", "-out", cert).Run())
+	must(t, command(t, "openssl", "pkcs12", "-export", "-inkey", key, "-in", cert, "-passout", "pass:keystore", "-out", file).Run())
+	add := []string{"add", "a", "oauth1", "signature_method=RSA-SHA256", "client_id=consumer", "body_hash=true", "--file", "private_key=" + file}
+	_, said := p.exits(2, add...)
+	wantText(t, said, "private_key_password is missing")
+	p.run(append(add, "private_key_password=keystore")...)
+	p.run("login", "a")
+	wantText(t, p.run("call", "a", s.origin+"/two-legged/payments", "--json", `{"a": 1}`), "RSA-SHA256")
 }
 
 func (s oauthlib) wrongProof(t *testing.T) {

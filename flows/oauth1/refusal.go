@@ -127,7 +127,7 @@ func (r refusal) advise(err *flows.Error) {
 	case said == "":
 		err.Next = everything
 	case mentions(`"oob"`, "=oob", "callback_rejected") && r.RedirectURI != flows.OutOfBand:
-		err.Next = "register the callback with the server, or set redirect_uri=oob and type the code that it shows"
+		err.Next = "set redirect_uri=oob and type the code that the server gives, or use a callback that it allows"
 		err.Suggesting("redirect_uri", flows.OutOfBand)
 	case mentions("parameter_absent") && mentions("oauth_consumer_key") && r.generic && !r.Signer.Dialect.InQuery:
 		err.Next = "if the server does not see the Authorization header, try placement=query"

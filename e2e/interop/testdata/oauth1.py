@@ -1,8 +1,9 @@
 """Runs an OAuth 1 server built on oauthlib on a free loopback port, and prints its address.
 
 The argument is the consumer's public RSA key. Every decision about a request is oauthlib's; this
-file only keeps the tokens, and adds the rules of two paths: /query/ never sees an Authorization
-header, and /hashed/ wants an oauth_body_hash.
+file only keeps the tokens, and adds the rules of some paths: /query/ never sees an Authorization
+header, /hashed/ wants an oauth_body_hash, /realm/ wants the request's URL as the realm, and /etrade/
+takes only GET, confirms no callback, and has a login page with the parameters key and token.
 """
 
 import base64
@@ -11,9 +12,11 @@ import json
 import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlencode, urlsplit
 
 from oauthlib import oauth1
 from oauthlib.common import Request
+from oauthlib.oauth1.rfc5849.utils import parse_authorization_header
 
 CONSUMER_SECRET = "a secret: with +, % & é"
 
@@ -110,6 +113,8 @@ class Handler(BaseHTTPRequestHandler):
         if path.startswith("/query/"):
             path = path.removeprefix("/query")
             request[3].pop("Authorization", None)
+        if path.startswith("/etrade/"):
+            return self.decide_as_etrade(path.removeprefix("/etrade"), *request)
         if path == "/request_token":
             return endpoints.create_request_token_response(*request)
         if path == "/authorize":
@@ -122,7 +127,24 @@ class Handler(BaseHTTPRequestHandler):
             valid, seen = endpoints.validate_protected_resource_request(*request)
         if not valid or path.startswith("/hashed/") and seen.oauth_params.get("oauth_body_hash") != body_hash(seen, request[2]):
             return {}, "refused", 401
+        if path.startswith("/realm/"):
+            realm = dict(parse_authorization_header(request[3]["Authorization"])).get("realm")
+            if realm != request[0].partition("?")[0]:
+                return {}, "wrong realm", 401
         return {}, json.dumps({"verified": seen.signature_method}), 200
+
+    def decide_as_etrade(self, path, uri, method, body, headers):
+        if method != "GET":
+            return {}, "", 405
+        if path == "/request_token":
+            headers, reply, status = endpoints.create_request_token_response(uri, method, body, headers)
+            return headers, (reply or "").replace("oauth_callback_confirmed=true", "oauth_callback_confirmed=false"), status
+        if path == "/access_token":
+            return endpoints.create_access_token_response(uri, method, body, headers)
+        query = parse_qs(urlsplit(uri).query)
+        if query.keys() != {"key", "token"} or query["key"] != ["consumer"]:
+            return {}, "the login page takes key and token", 400
+        return endpoints.create_authorization_response(uri.partition("?")[0] + "?" + urlencode({"oauth_token": query["token"][0]}))
 
     do_GET = do_POST = do_PUT = do_PATCH = do_DELETE = serve
 
