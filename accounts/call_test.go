@@ -149,6 +149,15 @@ func TestSigningWithoutAURLTakesTheLastRequestElseTheCheck(t *testing.T) {
 	equal(t, "requests", len(w.expect("obp", Ready).Requests), maxRequests)
 }
 
+func TestTheLastRequestIsShownAsItIsSigned(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "wallee")
+	address := w.box.Account("wallee").Echo
+	ok(t, w.Remember(w.ctx, "wallee", flows.Get(address+"?name='Joe'")))
+	equal(t, "shown", w.expect("wallee", Ready).UsualRequest().URL, address+"?name=%27Joe%27")
+	equal(t, "signed", must(w.Sign(w.ctx, "wallee", flows.Request{})).Request.URL, address+"?name=%27Joe%27")
+}
+
 func TestUninstallingLogsOut(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, "wallee")

@@ -86,8 +86,17 @@ func (m *Manager) sign(ctx context.Context, s *account.State, typed flows.Reques
 	if err != nil {
 		return Signed{}, err
 	}
+	asTyped := req.URL
+	if respeller, ok := signer.(flows.Respeller); ok {
+		req.URL = respeller.Respell(req.URL)
+	}
 	signature, err := s.Env.Sign(signer, s.Credential(m.clock.Read()), req)
-	return signedOf(s, typed, req, signature), err
+	signed := signedOf(s, typed, req, signature)
+	if req.URL != asTyped {
+		respelled := "send the request to exactly " + req.URL + " since the signature covers this spelling, which no client changes"
+		signed.Warning = strings.TrimSuffix(respelled+"; "+signed.Warning, "; ")
+	}
+	return signed, err
 }
 
 // signerFor returns the account's flow, unless that needs a challenge. It then gets one by a GET without a
@@ -183,6 +192,9 @@ func (m *Manager) Remember(ctx context.Context, name string, req flows.Request) 
 		return err
 	}
 	return m.store.Change(ctx, name, func(s *account.State) error {
+		if respeller, ok := s.Flow.(flows.Respeller); ok { // the tray's headers are for this request, as it is shown
+			req.URL = respeller.Respell(req.URL)
+		}
 		r := s.Record
 		if len(r.Requests) > 0 && r.Requests[0].Equal(req) {
 			return nil

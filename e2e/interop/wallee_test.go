@@ -3,11 +3,15 @@
 package interop
 
 import (
+	"encoding/json"
 	"net/url"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/flows/wallee"
 	"github.com/tokentray/tokentray/internal/sandbox"
 )
 
@@ -45,6 +49,41 @@ func TestSandboxAcceptsTheVendorsSDK(t *testing.T) {
 			expect(`"FULFILL"`, s["client_secret"], "transaction")
 			expect(sdk.refusal, secret, "space")
 		})
+	}
+}
+
+func TestWalleeHeadersAreThoseOfTheSDKForEveryOperation(t *testing.T) {
+	t.Parallel()
+	s := wallee.Provider().Effective(flows.Settings{"client_id": "512", "client_secret": "c2VjcmV0IGZvciB0aGUgdGVzdA==", "space_id": "15023"})
+	out, err := command(t, "node", "testdata/wallee-operations.cjs", s["client_id"], s["client_secret"], s["space_id"]).Output()
+	must(t, err)
+	var operations []struct {
+		Method, Path string
+		Headers      map[string]string
+	}
+	must(t, json.Unmarshal(out, &operations))
+	if len(operations) != 479 {
+		t.Fatalf("the SDK listed %d operations", len(operations))
+	}
+	var now time.Time
+	flow, err := wallee.Provider().New(s, flows.Env{Now: func() time.Time { return now }})
+	must(t, err)
+	for _, op := range operations {
+		claims := flows.UnverifiedClaims(strings.TrimPrefix(op.Headers["Authorization"], "Bearer "))
+		issued, err := strconv.ParseInt(claims.String("iat"), 10, 64)
+		must(t, err)
+		now = time.Unix(issued, 0)
+		signature, err := flow.Sign(flows.Credential{}, flows.Request{Method: op.Method, URL: s["base_url"] + "/api/v2.0" + op.Path})
+		must(t, err)
+		ours := signature.Apply(flows.Request{})
+		for _, name := range []string{"Authorization", "Space"} {
+			if got := ours.HeaderValue(name); got != op.Headers[name] {
+				t.Errorf("%s %s: %s is %q, and the SDK's is %q", op.Method, op.Path, name, got, op.Headers[name])
+			}
+		}
+		if asks := strings.Contains(signature.Explanation.Note, "Account header"); asks != (op.Headers["Account"] != "") {
+			t.Errorf("%s %s: asks for an Account header: %t", op.Method, op.Path, asks)
+		}
 	}
 }
 

@@ -15,6 +15,7 @@ func actions() []flows.Action {
 	callback := flows.When("kind", callbackKind.name)
 	list := flows.When("kind", parametersKind.name)
 	const paramHelp, coversHelp = "Any parameters, each as name=value and not URL-encoded.", "The names of the parameters that are signed; all if empty."
+	const jsonLabel, jsonHelp = "Parameters as JSON", "An object whose members are parameters. Numbers count as written, such as 12.50."
 	return []flows.Action{
 		{
 			Name: "verify", Title: "Verify a message", Run: on(client.verify), Args: []string{"url"},
@@ -25,6 +26,7 @@ func actions() []flows.Action {
 				{Key: "mac", Label: "x-mac-value", Type: flows.Text, Help: "For a remote invocation, or the hmac of a list of parameters."},
 				{Key: "body", Label: "Body", Type: flows.Document, Help: "The remote invocation's body, to the byte."},
 				{Key: "param", Label: "Parameters", Type: flows.Params, Advanced: true, Group: flows.SigningGroup, Help: paramHelp},
+				{Key: "json", Label: jsonLabel, Type: flows.Document, Advanced: true, Group: flows.SigningGroup, Help: jsonHelp},
 				{Key: "covers", Label: "Signed parameters", Type: flows.Words, Advanced: true, Group: flows.SigningGroup, Help: coversHelp},
 			},
 		},
@@ -45,6 +47,7 @@ func actions() []flows.Action {
 					When: flows.When("kind", installKind.name, configureKind.name, callbackKind.name, parametersKind.name),
 				},
 				{Key: "param", Label: "Parameters", Type: flows.Params, When: list, Help: paramHelp},
+				{Key: "json", Label: jsonLabel, Type: flows.Document, When: list, Help: jsonHelp},
 				{Key: "covers", Label: "Signed parameters", Type: flows.Words, When: list, Help: coversHelp},
 				{Key: "space_id", Label: "Space ID", Type: flows.Number, When: redirects, Help: "The account's space if empty."},
 				{
@@ -89,6 +92,9 @@ func (c client) verify(_ context.Context, in flows.Settings) (flows.Outcome, err
 	if m.space != "" && m.space != c.settings["space_id"] {
 		text += ", which is not this account's space"
 	}
+	if m.otherCase {
+		text += ". Its " + otherCaseNote
+	}
 	if m.kind.maxAge == 0 {
 		text += ". Its age was not checked"
 	}
@@ -96,16 +102,19 @@ func (c client) verify(_ context.Context, in flows.Settings) (flows.Outcome, err
 }
 
 func (c client) verifyPasted(in flows.Settings) (message, error) {
-	listed := in["param"]+in["covers"] != ""
+	listed := in["param"]+in["json"]+in["covers"] != ""
 	switch {
 	case listed && in["timestamp"]+in["body"] != "":
 		return message{}, flows.Invalid.New("a parameter list has no x-timestamp and no body", "give a timestamp as one of the parameters")
 	case !listed && in["timestamp"]+in["mac"]+in["body"] != "":
 		return c.verifyInvocation(in["timestamp"], in["mac"], in["body"])
-	case in["url"]+in["param"] == "":
+	case in["url"]+in["param"]+in["json"] == "":
 		return message{}, flows.BadSetting("url", "is missing", "give the URL, a list of parameters, or a remote invocation's timestamp, mac and body")
 	}
-	params := addListed(pastedParams(in["url"]), in)
+	params, err := addListed(pastedParams(in["url"]), in)
+	if err != nil {
+		return message{}, err
+	}
 	if in["mac"] != "" {
 		params.Add("hmac", in["mac"])
 	}

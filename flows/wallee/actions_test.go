@@ -106,6 +106,16 @@ func TestAnInvocationIsVerifiedToTheByte(t *testing.T) {
 	}
 }
 
+func TestAnInvocationsMACInAnotherCaseIsAcceptedWithANote(t *testing.T) {
+	a, good := openAt(t, flowtest.Now(), nil), signedMessages(t)["invocation"]
+	lower := good.With(flows.Settings{"mac": strings.ToLower(good["mac"])})
+	outcome, err := act(a, "verify", lower)
+	flowtest.Must(t, err)
+	flowtest.WantText(t, outcome.Text, "Valid remote invocation", "only if case is ignored")
+	_, err = act(a, "verify", lower.With(flows.Settings{"body": "{}"}))
+	flowtest.WantCheck(t, err, "x-mac-value")
+}
+
 func TestVerifyExplainsWhatItFound(t *testing.T) {
 	install := signedMessages(t)["install"]
 	outcome, err := act(openAt(t, flowtest.Now(), flows.Settings{"space_id": "7"}), "verify", install)

@@ -12,11 +12,17 @@ import (
 // clientError is version 1's status for every fault of the caller.
 const clientError = 442
 
+// Where the two versions of the API are.
+const (
+	v1Path = "/api"
+	v2Path = "/api/v2.0"
+)
+
 func (c client) api() string {
 	if c.v2 {
-		return c.settings["base_url"] + "/api/v2.0"
+		return c.settings["base_url"] + v2Path
 	}
-	return c.settings["base_url"] + "/api"
+	return c.settings["base_url"] + v1Path
 }
 
 func post(address, body string) flows.Request {
@@ -60,5 +66,16 @@ func (c client) ask(ctx context.Context, req flows.Request) (flows.Reply, error)
 		refused.Cause, refused.Next = reply.Host+" refused the client", "check the client ID and secret"
 		return reply, refused.Refusing(flows.RefusedClient)
 	}
-	return reply, err
+	return reply, c.unlessV1IsGone(req, reply, err)
+}
+
+// unlessV1IsGone returns err, unless the server does not know a request of version 1 that we chose.
+func (c client) unlessV1IsGone(req flows.Request, reply flows.Reply, err error) error {
+	isUnknown := reply.Status == http.StatusNotFound || reply.Status == http.StatusGone
+	if c.v2 || !isUnknown || req.URL == c.settings["check_url"] {
+		return err
+	}
+	return flows.Failed.New(reply.Host+" answered "+reply.StatusLine()+" for version 1 of the API",
+		"check base_url; a server that has only version 2 needs api_version set to 2").
+		Saying(reply.Complaint()).Suggesting("api_version", "2")
 }

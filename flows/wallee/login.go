@@ -121,12 +121,17 @@ func (a webApp) findPage(ctx context.Context, page string) error {
 
 // confirm completes the installation. The access token in the reply is a dummy, and is not kept.
 func (a webApp) confirm(ctx context.Context, code, state string, asked []string) (flows.Credential, error) {
-	reply, err := a.env.AskObject(ctx, a, flows.Credential{}, a.confirmRequest(code))
+	req := a.confirmRequest(code)
+	answer, err := a.env.Ask(ctx, a, flows.Credential{}, req)
 	if flows.KindOf(err) == flows.LoginNeeded {
 		refused := *flows.AsError(err)
 		refused.Cause, refused.Next = "wallee refused to confirm the installation", "check the client ID and secret, then log in again"
 		err = &refused
 	}
+	if err != nil {
+		return flows.Credential{}, a.unlessV1IsGone(req, answer, err)
+	}
+	reply, err := answer.Object()
 	if err != nil {
 		return flows.Credential{}, err
 	}

@@ -189,3 +189,19 @@ func TestAnInstalledAppLogsInWithoutABrowserWhereItIsInstalled(t *testing.T) {
 		flowtest.Want(t, "refusal", flows.RefusalOf(err), flows.RefusedLogin)
 	}
 }
+
+func TestAServerWithoutVersion1PointsToVersion2(t *testing.T) {
+	for _, name := range []string{"wallee", "wallee-user"} {
+		rig := flowtest.Start(t)
+		rig.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			if strings.HasPrefix(r.URL.Path, "/api/") && !strings.HasPrefix(r.URL.Path, "/api/v2.0/") {
+				next = http.NotFoundHandler()
+			}
+			next.ServeHTTP(w, r)
+		})
+		_, err := rig.Open(Provider(), name, flows.Settings{"api_version": "1"}).Login(sandbox.Approve)
+		flowtest.WantError(t, err, flows.Failed, "only version 2")
+		flowtest.Want(t, "suggestion", flows.AsError(err).Suggested, "api_version=2\n")
+		rig.Open(Provider(), name, flows.Settings{"api_version": "2"}).MustLogin()
+	}
+}

@@ -39,7 +39,10 @@ type message struct {
 	text      string // what the MAC covers
 	space     string
 	returnURL string // empty unless it is safe to send a browser there
+	otherCase bool   // the MAC is right only if upper and lower case count as the same
 }
+
+const otherCaseNote = "x-mac-value matches only if case is ignored, as in wallee's PHP sample"
 
 func redirectKind(params url.Values) (kind, error) {
 	switch {
@@ -92,13 +95,14 @@ func (c client) verifyRedirect(k kind, params url.Values) (message, error) {
 // verifyInvocation takes the body exactly as it was sent.
 func (c client) verifyInvocation(timestamp, mac, body string) (message, error) {
 	text := timestamp + "|" + body
+	isExact := c.key.signed(text, mac)
 	switch {
 	case timestamp == "" || mac == "":
 		return message{}, failed("header", "a remote invocation must have x-timestamp and x-mac-value", "give both headers and the body")
-	case !c.key.signed(text, mac):
+	case !isExact && !c.key.signedInAnyCase(text, mac):
 		return message{}, badMAC("x-mac-value", invocationKind, text)
 	}
-	return message{kind: invocationKind, text: text}, c.verifyAge(invocationKind, timestamp)
+	return message{kind: invocationKind, text: text, otherCase: !isExact}, c.verifyAge(invocationKind, timestamp)
 }
 
 func (c client) verifyAge(k kind, timestamp string) error {

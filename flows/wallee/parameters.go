@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/textfile"
 )
 
 // parametersKind is any list of parameters under an hmac. Each of wallee's use cases has a list of
@@ -33,13 +34,34 @@ func pastedParams(address string) url.Values {
 	return params
 }
 
-// addListed adds the items of the input param.
-func addListed(params url.Values, in flows.Settings) url.Values {
+// addListed adds the items of the input param, and the members of the input json.
+func addListed(params url.Values, in flows.Settings) (url.Values, error) {
 	for _, item := range in.List("param") {
 		name, value, _ := strings.Cut(item, "=")
 		params.Add(name, value)
 	}
-	return params
+	document := flows.Trim(textfile.Decode([]byte(in["json"])))
+	if document == "" {
+		return params, nil
+	}
+	object, err := flows.ParseObject([]byte(document))
+	if err != nil {
+		return nil, flows.BadSetting("json", "cannot be read", `write an object such as {"amount":12.50}`).Wrapping(err)
+	}
+	for _, name := range slices.Sorted(maps.Keys(object)) {
+		switch raw := string(object[name]); raw[0] {
+		case '"':
+			params.Add(name, object.String(name))
+		case '{', '[', 'n':
+			if covers := in.List("covers"); len(covers) == 0 || slices.Contains(covers, name) {
+				return nil, flows.BadSetting("json", "has a null, an array or an object, and wallee does not say how to sign those",
+					"set covers to the names of the other parameters").Saying(name)
+			}
+		default: // a number keeps its digits, and a boolean is true or false
+			params.Add(name, raw)
+		}
+	}
+	return params, nil
 }
 
 // covered returns the names to sign in alphabetical order: those of the input covers, or else all.
@@ -79,7 +101,10 @@ func (c client) verifyParameters(params url.Values, in flows.Settings) (message,
 
 // signParameters gives the hmac alone, or the endpoint with the parameters and the hmac added.
 func (c client) signParameters(in flows.Settings) (flows.Outcome, error) {
-	params := addListed(pastedParams(in["url"]), in)
+	params, err := addListed(pastedParams(in["url"]), in)
+	if err != nil {
+		return flows.Outcome{}, err
+	}
 	if params.Has("hmac") {
 		return flows.Outcome{}, flows.Invalid.New("the parameters already have an hmac", "take it out")
 	}
@@ -93,7 +118,8 @@ func (c client) signParameters(in flows.Settings) (flows.Outcome, error) {
 	text := signedText(params, names)
 	result := base64.RawURLEncoding.EncodeToString(c.key.mac(text))
 	if in["url"] != "" {
-		result = flows.AddQuery(in["url"], addListed(url.Values{"hmac": {result}}, in))
+		added, _ := addListed(url.Values{"hmac": {result}}, in) // the inputs were read above
+		result = flows.AddQuery(in["url"], added)
 	}
 	return flows.Outcome{Text: result, Explanation: explain(text)}, nil
 }

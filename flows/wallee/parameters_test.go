@@ -73,3 +73,22 @@ func TestAnUnclearListIsRefused(t *testing.T) {
 	_, err = act(a, "verify", flows.Settings{"param": "a=1", "mac": "x", "timestamp": "1"})
 	flowtest.WantError(t, err, flows.Invalid, "as one of the parameters")
 }
+
+func TestParametersMayComeAsJSON(t *testing.T) {
+	a, sample := openAt(t, flowtest.Now(), nil), loadVectors(t).Redirects[0]
+	const example = `{"client_id": "14141", "state": "87ggfr456zghjui876tgvbji", "space_id": 15023, "scope": "1432736711150 1432736711152"`
+	signed, err := act(a, "sign", flows.Settings{"kind": "parameters", "json": "\uFEFF" + example + "}\r\n"})
+	flowtest.Must(t, err)
+	flowtest.Want(t, "the vendor's example", signed.Text, sample.HMAC)
+	_, err = act(a, "verify", flows.Settings{"json": example + `, "hmac": "` + sample.HMAC + `"}`})
+	flowtest.Must(t, err)
+
+	mixed := flows.Settings{"kind": "parameters", "json": `{"a": 12.50, "b": false, "c.d": "\u00e9", "e": "", "items": [1]}`}
+	_, err = act(a, "sign", mixed)
+	flowtest.WantError(t, err, flows.Invalid, "(items)", "covers")
+	signed, err = act(a, "sign", mixed.With(flows.Settings{"covers": "a b c.d e"}))
+	flowtest.Must(t, err)
+	flowtest.WantText(t, signed.Explanation, "\na=12.50|b=false|c.d=é|e=\n")
+	_, err = act(a, "sign", mixed.With(flows.Settings{"json": "[1]"}))
+	flowtest.WantError(t, err, flows.Invalid, "not a JSON object")
+}

@@ -51,7 +51,8 @@ func (r *receiver) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 
 // invocation knows a repeat by its body, since wallee signs each attempt anew.
 func (r *receiver) invocation(header http.Header, body []byte) error {
-	if _, err := r.verifyInvocation(header.Get("X-Timestamp"), header.Get("X-Mac-Value"), string(body)); err != nil {
+	m, err := r.verifyInvocation(header.Get("X-Timestamp"), header.Get("X-Mac-Value"), string(body))
+	if err != nil {
 		return err
 	}
 	sum := sha256.Sum256(body)
@@ -64,6 +65,9 @@ func (r *receiver) invocation(header http.Header, body []byte) error {
 	title := "Verified a remote invocation"
 	if repeat {
 		title += " (a repeat)"
+	}
+	if m.otherCase {
+		title += "; its " + otherCaseNote
 	}
 	r.owner.Report(title, string(body))
 	if r.notifiedSpace(body) == r.settings["space_id"] { // a notification is no less one for being signed

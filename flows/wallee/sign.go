@@ -6,6 +6,7 @@ import (
 	"crypto/sha512"
 	"encoding/base64"
 	"encoding/json"
+	"net/url"
 	"strconv"
 	"strings"
 	"time"
@@ -34,6 +35,12 @@ func (k key) signed(text, encodedMAC string) bool {
 	return err == nil && hmac.Equal(mac, k.mac(text))
 }
 
+// signedInAnyCase is the comparison of the vendor's PHP sample for x-mac-value.
+func (k key) signedInAnyCase(text, encodedMAC string) bool {
+	expected := base64.StdEncoding.EncodeToString(k.mac(text))
+	return hmac.Equal([]byte(strings.ToLower(expected)), []byte(strings.ToLower(encodedMAC)))
+}
+
 func (c client) timestamp() string { return strconv.FormatInt(c.env.Now().Unix(), 10) }
 
 func (c client) Sign(_ flows.Credential, req flows.Request) (flows.Signature, error) {
@@ -41,22 +48,32 @@ func (c client) Sign(_ flows.Credential, req flows.Request) (flows.Signature, er
 	if err != nil {
 		return flows.Signature{}, err
 	}
-	if !c.v2 {
+	if !c.isV2(target) {
 		return c.signV1(req.Method, target.RequestURI()), nil
 	}
 	signature, err := c.signV2(req.Method, target.RequestURI())
-	if lacksSpace(req, target.Path) {
-		signature.Header = append(signature.Header, flows.Pair{Name: "Space", Value: c.settings["space_id"]})
+	if req.HeaderValue(string(aSpace))+req.HeaderValue(string(anAccount)) != "" {
+		return signature, err
+	}
+	_, resource, _ := strings.Cut(target.Path, v2Path+"/")
+	switch ownerOf(resource) {
+	case aSpace:
+		signature.Header = append(signature.Header, flows.Pair{Name: string(aSpace), Value: c.settings["space_id"]})
+	case anAccount:
+		signature.Explanation.Note += " This operation also needs an Account header with the ID of your wallee account."
 	}
 	return signature, err
 }
 
-// lacksSpace reports whether a request of version 2 needs the account's space in a header, which is
-// not signed. wallee's SDK sends none where the request has another way to say what it is about.
-func lacksSpace(req flows.Request, path string) bool {
-	_, resource, _ := strings.Cut(path, "/api/v2.0/")
-	return req.HeaderValue("Space")+req.HeaderValue("Account") == "" &&
-		!strings.HasPrefix(resource, "web-apps/confirm/") && !strings.HasPrefix(resource, "spaces/")
+// isV2 goes by the path, since both versions take the same key. Only outside the API does the setting decide.
+func (c client) isV2(target *url.URL) bool {
+	switch {
+	case strings.Contains(target.Path+"/", v2Path+"/"):
+		return true
+	case strings.HasPrefix(target.String(), c.settings["base_url"]+v1Path+"/"):
+		return false
+	}
+	return c.v2
 }
 
 func (c client) signV1(method, path string) flows.Signature {

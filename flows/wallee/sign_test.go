@@ -78,11 +78,45 @@ func TestVersion2NamesTheSpaceOnlyWhereTheSDKDoes(t *testing.T) {
 	for _, req := range []flows.Request{
 		{Method: "POST", URL: api + "/web-apps/confirm/AdF78"},
 		flows.Get(api + "/spaces/15023"),
+		flows.Get(api + "/spaces"),
+		flows.Get(api + "/payment/methods/search"),
+		flows.Get(api + "/analytics/queries"),
+		flows.Get(api + "/debt-collection/collectors"),
 		flows.Get(api + "/application-users/1/account-roles").With(flows.Pair{Name: "account", Value: "7"}),
 	} {
 		flowtest.WantNoText(t, headers(t, a, req), "Space:")
 	}
-	flowtest.WantText(t, headers(t, a, flows.Get(api+"/payment/transactions?query=/api/v2.0/spaces/1")), "Space: 15023")
+	for _, path := range []string{
+		"/payment/transactions?query=/api/v2.0/spaces/1", "/spaces/consumed-resources", "/human-users/1/space-roles",
+		"/payment/method-configurations", "/document-templates/1",
+	} {
+		flowtest.WantText(t, headers(t, a, flows.Get(api+path)), "Space: 15023")
+	}
+}
+
+func TestThePathDecidesTheSignature(t *testing.T) {
+	const v1, v2 = "x-mac-value:", "Authorization: Bearer"
+	for version, elsewhere := range map[string]string{"1": v1, "2": v2} {
+		a := openAt(t, flowtest.Now(), flows.Settings{"api_version": version})
+		for address, want := range map[string]string{
+			"https://app-wallee.com/api/v2.0/payment/transactions":   v2,
+			"https://app-wallee.com/api/space/read?next=/api/v2.0/x": v1,
+			"https://mock.example/payment/transactions":              elsewhere,
+		} {
+			flowtest.WantText(t, headers(t, a, flows.Get(address)), want)
+		}
+	}
+}
+
+// The expected spellings pass unchanged through Node's URL and Python's requests.
+func TestAQueryIsRespelledSoThatNoClientChangesIt(t *testing.T) {
+	for typed, want := range map[string]string{
+		"/a?query=name:'Joe'":     "/a?query=name:%27Joe%27",
+		"/a?id[0]=%c3%a9%7E%41":   "/a?id%5B0%5D=%C3%A9~A",
+		"/a?q=x%20y+z%2B%26&e=1,": "/a?q=x%20y+z%2B%26&e=1,",
+	} {
+		flowtest.Want(t, typed, client{}.Respell(typed), want)
+	}
 }
 
 func TestASecretThatIsNotBase64IsNamed(t *testing.T) {
