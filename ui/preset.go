@@ -23,7 +23,8 @@ type shortEditor struct {
 }
 
 func editorForPreset(w *window, service preset.Preset) *editor {
-	e := newShortEditor(w, preset.Account{Preset: service}, accounts.Definition{Provider: service.Provider}, "New account", setupCard(w, service))
+	empty := accounts.Definition{Provider: service.Provider}
+	e := newShortEditor(w, preset.Account{Preset: service}, empty, "New account", setupCard(w, service))
 	// The field is empty for the preset's own scope, which depends on the grant.
 	scope := e.form.inputs["scope"]
 	scope.follow = func(values flows.Settings) { scope.control.(*kit.Entry).SetPlaceHolder(service.Usual("scope", values)) }

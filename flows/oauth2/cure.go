@@ -72,7 +72,8 @@ func (r refused) certainCure() cure {
 	case s["grant"] == refreshGrant && r.problem.Refused == flows.RefusedLogin:
 		return cure{"refresh_token", "", "get a new refresh token, set refresh_token, then log in again"}
 	case r.mentions("offline tokens not allowed") && s["offline_scope"] == offlineAccess: // Keycloak, to a user without that role
-		return cure{"offline_scope", noOfflineScope, "set offline_scope=none and log in again, or have the user given the role offline_access"}
+		const advice = "set offline_scope=none and log in again, or give the user the role offline_access"
+		return cure{"offline_scope", noOfflineScope, advice}
 	case r.mentions("aadsts9002327"):
 		header := "Origin: " + originOf(s["redirect_uri"])
 		return cure{"token_headers", header, `for a single-page client, set token_headers="` + header + `"`}
@@ -107,6 +108,7 @@ func (r refused) guesses() (fitting []cure) {
 	// oidc-provider says no more than invalid_grant to a client that must use DPoP.
 	aboutDPoP := r.server.hasDPoP && r.problem.Code == "invalid_grant" && r.grant != refreshGrant && r.grant != passwordGrant
 	aboutScope := r.grant != refreshGrant && len(r.scopes) > 1 && r.mentions("scope")
+	aboutOffline := r.grant != refreshGrant && r.mentions("scope", "offline")
 	aboutRefreshScope := r.grant == refreshGrant && len(r.scopes) > 0 && r.mentions("scope", "aadsts90009")
 	grantType := cure{key: "token_params", advice: "the server's own grant_type in token_params"}
 	set := func(key, value string) cure { return cure{key: key, value: value} }
@@ -122,7 +124,7 @@ func (r refused) guesses() (fitting []cure) {
 		{set("assertion_audience", "issuer"), s["assertion_audience"] == "token_url" && aboutAudience},
 		{set("pkce", "off"), s["pkce"] == "S256" && r.grant != refreshGrant && aboutPKCE},
 		{set("dpop", "true"), r.prover == nil && aboutDPoP},
-		{set("offline_scope", noOfflineScope), s["offline_scope"] == offlineAccess && r.grant != refreshGrant && r.mentions("scope", "offline")},
+		{set("offline_scope", noOfflineScope), s["offline_scope"] == offlineAccess && aboutOffline},
 		{set("refresh_scope", "true"), !s.On("refresh_scope") && aboutRefreshScope},
 		{set("scope_separator", "comma"), s["scope_separator"] != "comma" && aboutScope},
 		{set("token_format", "json"), s["token_format"] != "json" && r.mentions("json")},

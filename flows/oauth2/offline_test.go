@@ -41,7 +41,8 @@ func TestARefusedOfflineScopeHasAWayOut(t *testing.T) {
 	wayOut := flows.Pair{Name: "offline_scope", Value: "none"}
 
 	rig := flowtest.Start(t)
-	rig.Answer("/token", flowtest.Respond(400, `{"error":"not_allowed","error_description":"Offline tokens not allowed for the user or client"}`))
+	const refusal = `{"error":"not_allowed","error_description":"Offline tokens not allowed for the user or client"}`
+	rig.Answer("/token", flowtest.Respond(400, refusal))
 	_, err := rig.Open(Provider(), "oauth2", settings).Login(sandbox.Approve)
 	flowtest.Want(t, "for the user", flows.AsError(err).Suggestions(), []flows.Pair{wayOut})
 

@@ -45,8 +45,14 @@ func TestAChangeTouchesOnlyWhatFollowsFromIt(t *testing.T) {
 		{"keycloak", "base_url=id.example realm=a scope=x", "realm=b", "issuer=https://id.example/realms/b"},
 		{"keycloak", "base_url=id.example realm=a", "base_url=other.example/realms/b", "issuer=https://other.example/realms/b"},
 		{"keycloak", "base_url=id.example realm=a offline_scope=", "scope=x", "scope=x"},
-		{"okta", "domain=a.okta.com authorization_server=org", "domain=b.okta.com", "issuer=https://b.okta.com api_url=https://b.okta.com/api/v1"},
-		{"okta", "domain=a.okta.com authorization_server=org api_url=https://api.example", "domain=b.okta.com", "issuer=https://b.okta.com"},
+		{
+			"okta", "domain=a.okta.com authorization_server=org", "domain=b.okta.com",
+			"issuer=https://b.okta.com api_url=https://b.okta.com/api/v1",
+		},
+		{
+			"okta", "domain=a.okta.com authorization_server=org api_url=https://api.example", "domain=b.okta.com",
+			"issuer=https://b.okta.com",
+		},
 		{"keycloak", "base_url=id.example realm=a", "stray=", "stray="},
 		{"entra", "tenant=t", "scope=Mail.Read", "scope=Mail.Read"},
 		{"entra", "tenant=t", "scope=api://a/read", "scope=api://a/read api_url="},

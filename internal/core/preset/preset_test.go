@@ -147,7 +147,10 @@ func vetReadings(t *testing.T, p Preset) {
 // The addresses are as each service's own documentation gives them.
 func TestPresetsKnowTheirServices(t *testing.T) {
 	for _, c := range []struct{ preset, answers, want string }{
-		{"entra", "tenant=common", "issuer=https://login.microsoftonline.com/common/v2.0/.well-known/openid-configuration refresh_scope=true"},
+		{
+			"entra", "tenant=common",
+			"issuer=https://login.microsoftonline.com/common/v2.0/.well-known/openid-configuration refresh_scope=true",
+		},
 		{"entra", "tenant=t grant=client_credentials", "scope=https://graph.microsoft.com/.default redirect_uri="},
 		{"entra", "tenant=t scope=api://orders/read", "scope=api://orders/read offline_scope=offline_access api_url="},
 		{"entra", "tenant=t scope=Mail.Read", "offline_scope=offline_access api_url=https://graph.microsoft.com/v1.0"},
@@ -157,11 +160,17 @@ func TestPresetsKnowTheirServices(t *testing.T) {
 		{"google", "authorize_params=prompt=none,hd=example.com", "authorize_params=access_type=offline,prompt=none,hd=example.com"},
 		{"keycloak", "base_url=http://localhost:8080/auth/ realm=master", "issuer=http://localhost:8080/auth/realms/master"},
 		{"okta", "domain=dev-1.okta.com", "issuer=https://dev-1.okta.com/oauth2/default api_url="},
-		{"okta", "domain=https://dev-1.okta.com authorization_server=org", "issuer=https://dev-1.okta.com api_url=https://dev-1.okta.com/api/v1"},
+		{
+			"okta", "domain=https://dev-1.okta.com authorization_server=org",
+			"issuer=https://dev-1.okta.com api_url=https://dev-1.okta.com/api/v1",
+		},
 		{"auth0", "domain=t.auth0.com audience=urn:a,b=c", "issuer=https://t.auth0.com authorize_params=audience=urn:a,b=c token_params="},
 		{"auth0", "domain=t.auth0.com audience=x grant=client_credentials", "token_params=audience=x authorize_params= scope="},
 		{"cognito", "user_pool_id=us-east-1_EXAMPLE", "issuer=https://cognito-idp.us-east-1.amazonaws.com/us-east-1_EXAMPLE"},
-		{"salesforce", "", "token_url=https://login.salesforce.com/services/oauth2/token api_url_path=instance_url lifetime=2h jwt_claims="},
+		{
+			"salesforce", "",
+			"token_url=https://login.salesforce.com/services/oauth2/token api_url_path=instance_url lifetime=2h jwt_claims=",
+		},
 		{"salesforce", "lifetime=", "lifetime="},
 		{"github", "", "token_url=https://github.com/login/oauth/access_token check_url=https://api.github.com/user"},
 		{"github", "base_url=git.example.com", "api_url=https://git.example.com/api/v3"},
@@ -177,11 +186,23 @@ func TestPresetsKnowTheirServices(t *testing.T) {
 		{"auth0", "domain=t.auth0.com scope=read:orders", "offline_scope=offline_access"},
 		{"salesforce", "scope=full", "scope=full offline_scope=refresh_token"},
 		{"salesforce", "domain=a.my.salesforce.com grant=jwt_bearer username=u", "jwt_claims=aud=https://login.salesforce.com,sub=u"},
-		{"salesforce", "domain=a--b.sandbox.my.salesforce.com grant=jwt_bearer jwt_claims=sub=u", "jwt_claims=aud=https://test.salesforce.com,sub=u"},
-		{"netsuite", "account_id=1", "revoke_url=https://1.suitetalk.api.netsuite.com/services/rest/auth/oauth2/v1/revoke assertion_claims="},
+		{
+			"salesforce", "domain=a--b.sandbox.my.salesforce.com grant=jwt_bearer jwt_claims=sub=u",
+			"jwt_claims=aud=https://test.salesforce.com,sub=u",
+		},
+		{
+			"netsuite", "account_id=1",
+			"revoke_url=https://1.suitetalk.api.netsuite.com/services/rest/auth/oauth2/v1/revoke assertion_claims=",
+		},
 		{"netsuite", "account_id=1 grant=client_credentials", "client_auth=private_key_jwt assertion_algorithm=PS256"},
-		{"netsuite", "account_id=1 grant=client_credentials scope=restlets,suite_analytics", "assertion_claims=scope=restlets,suite_analytics"},
-		{"cognito", "user_pool_id=us-east-1_A issuer_type=updated", "issuer=https://issuer-cognito-idp.us-east-1.amazonaws.com/us-east-1_A"},
+		{
+			"netsuite", "account_id=1 grant=client_credentials scope=restlets,suite_analytics",
+			"assertion_claims=scope=restlets,suite_analytics",
+		},
+		{
+			"cognito", "user_pool_id=us-east-1_A issuer_type=updated",
+			"issuer=https://issuer-cognito-idp.us-east-1.amazonaws.com/us-east-1_A",
+		},
 		{"cognito", "user_pool_id=us-east-1_A token_kind=id", "token_path=id_token"},
 		{"github", "base_url=acme.ghe.com", "token_url=https://acme.ghe.com/login/oauth/access_token api_url=https://api.acme.ghe.com"},
 		{"paypal", "", "token_url=https://api-m.sandbox.paypal.com/v1/oauth2/token production="},
@@ -196,7 +217,10 @@ func TestAPastedAddressIsUnderstood(t *testing.T) {
 	const entra = "https://login.microsoftonline.com/t.example/v2.0/.well-known/openid-configuration"
 	for _, c := range []struct{ preset, answers, want string }{
 		{"keycloak", "base_url=https://id.example/realms/r", "issuer=https://id.example/realms/r"},
-		{"keycloak", "base_url=id.example/auth/realms/r/protocol/openid-connect/auth?a=b realm=r", "issuer=https://id.example/auth/realms/r"},
+		{
+			"keycloak", "base_url=id.example/auth/realms/r/protocol/openid-connect/auth?a=b realm=r",
+			"issuer=https://id.example/auth/realms/r",
+		},
 		{"keycloak", "base_url=http://localhost:8080/admin/master/console/#/r/clients", "issuer=http://localhost:8080/realms/r"},
 		{"keycloak", "base_url=id.example/auth/admin/master/console/#/realms/r/users", "issuer=https://id.example/auth/realms/r"},
 		{"keycloak", "base_url=admin.example/admin/master/console/ realm=r", "issuer=https://admin.example/realms/r"},
@@ -210,14 +234,26 @@ func TestAPastedAddressIsUnderstood(t *testing.T) {
 		{"github", "base_url=https://git.example/api/v3", "api_url=https://git.example/api/v3"},
 		{"github", "base_url=api.github.com", "token_url=https://github.com/login/oauth/access_token"},
 		{"github", "base_url=https://api.a.ghe.com/user", "api_url=https://api.a.ghe.com"},
-		{"salesforce", "domain=https://a.lightning.force.com/lightning/page/home", "token_url=https://a.my.salesforce.com/services/oauth2/token"},
-		{"salesforce", "domain=a--b.sandbox.my.salesforce-setup.com", "token_url=https://a--b.sandbox.my.salesforce.com/services/oauth2/token"},
+		{
+			"salesforce", "domain=https://a.lightning.force.com/lightning/page/home",
+			"token_url=https://a.my.salesforce.com/services/oauth2/token",
+		},
+		{
+			"salesforce", "domain=a--b.sandbox.my.salesforce-setup.com",
+			"token_url=https://a--b.sandbox.my.salesforce.com/services/oauth2/token",
+		},
 		{"salesforce", "domain=a.my.site.com/portal/services/oauth2/token", "token_url=https://a.my.site.com/portal/services/oauth2/token"},
 		{"entra", "tenant=https://login.microsoftonline.com/t.example/oauth2/v2.0/token", "issuer=" + entra},
 		{"auth0", "domain=https://t.eu.auth0.com/api/v2/", "issuer=https://t.eu.auth0.com"},
-		{"cognito", "user_pool_id=https://issuer-cognito-idp.r-1.amazonaws.com/r-1_A", "issuer=https://issuer-cognito-idp.r-1.amazonaws.com/r-1_A"},
+		{
+			"cognito", "user_pool_id=https://issuer-cognito-idp.r-1.amazonaws.com/r-1_A",
+			"issuer=https://issuer-cognito-idp.r-1.amazonaws.com/r-1_A",
+		},
 		{"cognito", "user_pool_id=arn:aws:cognito-idp:r-1:123:userpool/r-1_A", "issuer=https://cognito-idp.r-1.amazonaws.com/r-1_A"},
-		{"netsuite", "account_id=https://1-sb1.app.netsuite.com/app/center/card.nl?sc=-29", "api_url=https://1-sb1.suitetalk.api.netsuite.com/services/rest"},
+		{
+			"netsuite", "account_id=https://1-sb1.app.netsuite.com/app/center/card.nl?sc=-29",
+			"api_url=https://1-sb1.suitetalk.api.netsuite.com/services/rest",
+		},
 		{"authentik", "base_url=id.example/application/o/a/", "issuer=https://id.example/application/o/a/.well-known/openid-configuration"},
 		{"zitadel", "domain=https://a.zitadel.cloud/ui/console/projects", "issuer=https://a.zitadel.cloud"},
 		{"servicenow", "base_url=https://dev1.service-now.com/now/nav/ui/home", "token_url=https://dev1.service-now.com/oauth_token.do"},

@@ -50,7 +50,8 @@ func (p Preset) understand(typed flows.Settings) (answers flows.Settings, proble
 			found := r.answersIn(asAddress(answers[pastedKey]))
 			for _, key := range slices.Sorted(maps.Keys(found)) {
 				if key != pastedKey && typed[key] != "" && typed[key] != found[key] {
-					problems = append(problems, flows.BadSetting(key, "is not the one in the pasted address", "correct it, or leave it empty"))
+					conflict := flows.BadSetting(key, "is not the one in the pasted address", "correct it, or leave it empty")
+					problems = append(problems, conflict)
 				}
 				answers[key] = found[key]
 			}
