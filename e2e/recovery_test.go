@@ -133,17 +133,18 @@ func TestALaunchRunsWhileTheLastOneStillStoresASlowRefresh(t *testing.T) {
 	awaitRefresh(box)
 }
 
-func TestAReplyThatArrivesDuringAFreezeIsRead(t *testing.T) {
+func TestAFreezeDuringARefreshLosesNoLogin(t *testing.T) {
 	d, box := loggedIn(t, sandbox.Options{TokenLifetime: shortLife})
 	asked, answer := holdReplies(t, box)
 	app := d.Launch(rig.Tokentray(), "--hidden")
 	<-asked
 	rig.Check(app.Process.Signal(syscall.SIGSTOP))
-	answer()
 	time.Sleep(flows.ReplyTimeout + time.Second)
 	rig.Check(app.Process.Signal(syscall.SIGCONT))
-	awaitRefresh(box)
-	awaitRefresh(box) // by now, a refusal of the last one would have brought a login
+	time.Sleep(time.Second) // a reply that is there at the waking would often beat even an ordinary timeout
+	answer()
+	// A refusal of the second refresh would bring a login before the third.
+	rig.Await("three refreshes", func() bool { return box.Grants("renteon", "refresh_token") >= 3 })
 	if logins := box.Grants("renteon", "password"); logins != 1 {
 		t.Errorf("the password was sent %d times, so the refresh token was lost", logins)
 	}
