@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"time"
 
@@ -29,9 +30,23 @@ type Failure struct {
 
 // NewFailure takes a redacted error, and keeps it short enough to store.
 func NewFailure(err error, o Outcome, settings flows.Settings, now time.Time) *Failure {
-	f := &Failure{Error: *flows.AsError(err), Outcome: o, At: now, Attempts: 1, Settings: digest(settings)}
+	f := &Failure{Error: *flows.AsError(err), Outcome: o, At: now, Attempts: 1, Settings: digestForFailure(settings)}
 	f.Error.Said, f.Error.Detail = plain.Clip(f.Error.Said, activity.MaxTitle), plain.Clip(f.Error.Detail, activity.MaxDetail)
 	return f
+}
+
+// laterDefaults are those of the settings that were added to a provider after failures were first stored.
+// A new setting with a default belongs here, or an update would look like a change to every such account.
+var laterDefaults = flows.Settings{
+	"algorithm": "auto", "assertion_algorithm": "auto", "handshake_method": "POST",
+	"logout_method": "POST", "offline_scope": "none", "secret_encoding": "text",
+}
+
+// digestForFailure is the same for an account's settings in every release.
+func digestForFailure(settings flows.Settings) string {
+	settings = maps.Clone(settings)
+	maps.DeleteFunc(settings, func(key, value string) bool { return value != "" && laterDefaults[key] == value })
+	return digest(settings)
 }
 
 func digest(settings flows.Settings) string {
@@ -59,7 +74,7 @@ func (f *Failure) completed(settings flows.Settings) *Failure {
 		return f
 	}
 	whole := *f
-	whole.Outcome, whole.Settings = Interrupted, digest(settings)
+	whole.Outcome, whole.Settings = Interrupted, digestForFailure(settings)
 	if f.Error.Kind == flows.LoginNeeded {
 		whole.Outcome = Ended
 	}

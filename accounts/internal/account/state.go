@@ -159,7 +159,7 @@ func (s *State) HasCheck() bool {
 // reviewTroubles forgets the failures that the settings have changed since, so that the provider is
 // asked again. A refused password is remembered until it is another one.
 func (s *State) reviewTroubles() {
-	isOld := func(f *Failure) bool { return f != nil && f.Settings != digest(s.Settings) }
+	isOld := func(f *Failure) bool { return f != nil && f.Settings != digestForFailure(s.Settings) }
 	if isOld(s.Record.FailedCheck) {
 		s.Record.FailedCheck = nil
 		s.Record.Untried = cmp.Or(s.Record.Untried, NewSettings)
