@@ -58,7 +58,7 @@ func Provider() flows.Provider {
 			{
 				Key: "api_version", Label: "API version", Type: flows.Choice, Choices: []string{"1", "2"}, Advanced: true, Group: flows.SigningGroup,
 				Titles: map[string]string{"1": "Version 1", "2": "Version 2"},
-				Help:   "1 signs with x-mac headers, 2 with a JWT for each request.",
+				Help:   "For the login, and for paths that do not start with /api/v2.0. wallee's current SDKs have only version 2.",
 			},
 			{
 				Key: "authorize_path", Label: "Authorize path", Type: flows.Path, Default: authorizePath, Advanced: true, Group: flows.LoginGroup, When: installing,
