@@ -17,6 +17,8 @@ import (
 	"testing"
 
 	"github.com/go-jose/go-jose/v4"
+
+	"github.com/tokentray/tokentray/flows"
 )
 
 const (
@@ -176,6 +178,7 @@ func TestSeveralUsersOfOneClient(t *testing.T) {
 		"side by side in separate windows":            shop.sideBySideInSeparateWindows,
 		"the web app never sees the code":             shop.webAppSeesNoCode,
 		"a script leads to the redirect URI":          shop.redirectByScript,
+		"without a Chromium the usual browser serves": shop.withoutChromium,
 		"closing the window cancels":                  shop.closingCancels,
 		"the profile is deleted even after a crash":   shop.profileAfterCrash,
 		"a device login outlasts its separate window": shop.deviceLogin,
@@ -245,6 +248,16 @@ func (s shop) redirectByScript() {
 	}
 }
 
+func (s shop) withoutChromium() {
+	s.chromium = filepath.Join(s.temp, "absent")
+	s.addUser("admin", "browser=separate")
+	wantText(s.t, s.begin("admin").ends(1, func() {}), "tokenctl login admin --separate=false")
+	l := s.begin("admin", "--separate=false")
+	await(s.t, "the login page", func() bool { return strings.Contains(l.said(), "Log in there") })
+	send(s.t, flows.Get(s.consent(s.t, l.page())))
+	l.ends(0, func() {})
+}
+
 func (s shop) closingCancels() {
 	s.addUser("admin")
 	l := s.begin("admin", "--separate")
@@ -260,8 +273,11 @@ func (s shop) profileAfterCrash() {
 	wantText(s.t, window.run(`document.cookie = "`+cookie+`=1; max-age=3600"; document.cookie`), cookie)
 	must(s.t, l.c.Process.Kill())
 	await(s.t, "the end of the browser", func() bool {
-		running, _ := filepath.Glob(filepath.Join(s.windowProfiles(), "data", "SingletonLock"))
-		return len(running) == 0
+		processes, _ := filepath.Glob("/proc/[0-9]*/cmdline")
+		return !slices.ContainsFunc(processes, func(process string) bool {
+			arguments, _ := os.ReadFile(process)
+			return bytes.Contains(arguments, []byte("--user-data-dir="+s.temp))
+		})
 	})
 	files := 0
 	_ = filepath.WalkDir(s.temp, func(path string, _ fs.DirEntry, _ error) error {

@@ -20,15 +20,21 @@ func TestOnlyTheProfilesThatNobodyHoldsAreLeftovers(t *testing.T) {
 		}
 		return p
 	}
-	inUse, left := filled(), filled()
+	inUse, left, remade := filled(), filled(), filled()
 	defer inUse.remove()
 	if err := left.lock.Unlock(); err != nil { // as the system does when a process ends
 		t.Fatal(err)
 	}
+	remade.remove()
+	if err := os.MkdirAll(remade.data(), 0o700); err != nil {
+		t.Fatal(err)
+	}
 
 	RemoveLeftovers()
-	if _, err := os.Stat(left.dir); !os.IsNotExist(err) {
-		t.Errorf("the leftover is still there: %v", err)
+	for _, p := range []profile{left, remade} {
+		if _, err := os.Stat(p.dir); !os.IsNotExist(err) {
+			t.Errorf("a leftover is still there: %v", err)
+		}
 	}
 	if _, err := os.Stat(inUse.data()); err != nil {
 		t.Errorf("the profile in use: %v", err)

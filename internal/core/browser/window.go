@@ -151,6 +151,7 @@ func (w *Window) Close() {
 		overdue := time.AfterFunc(closeTimeout, func() { _ = w.process.Process.Kill() })
 		_ = w.process.Wait() // how it ends is of no interest
 		overdue.Stop()
+		endHelpers(w.process.Process)
 	}
 	for _, pipe := range w.pipes {
 		_ = pipe.Close()

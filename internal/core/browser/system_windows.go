@@ -30,3 +30,9 @@ func passPipes(chromium *exec.Cmd, reads, writes *os.File) error {
 	chromium.Args = append(chromium.Args, fmt.Sprintf("--remote-debugging-io-pipes=%d,%d", handles[0], handles[1]))
 	return nil
 }
+
+// endHelpers has nothing to do: the files that a helper has open cannot be deleted, so [profile.remove] waits for it.
+func endHelpers(*os.Process) {}
+
+// isOurs is true for all of the temporary folder, since each user has their own.
+func isOurs(os.DirEntry) bool { return true }

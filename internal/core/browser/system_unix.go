@@ -33,3 +33,16 @@ func passPipes(chromium *exec.Cmd, reads, writes *os.File) error {
 	chromium.ExtraFiles = []*os.File{reads, writes}
 	return nil
 }
+
+// endHelpers ends what a [detached] browser has left running, which could write to its profile again.
+func endHelpers(browser *os.Process) { _ = syscall.Kill(-browser.Pid, syscall.SIGKILL) }
+
+// isOurs reports whether this user owns an entry of the temporary folder, which all users share.
+func isOurs(entry os.DirEntry) bool {
+	info, err := entry.Info()
+	if err != nil {
+		return false
+	}
+	stat, ok := info.Sys().(*syscall.Stat_t)
+	return ok && int(stat.Uid) == os.Geteuid()
+}
