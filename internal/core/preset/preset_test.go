@@ -30,12 +30,12 @@ func examples(t *testing.T, p Preset, grant string) flows.Settings {
 	return answers
 }
 
-// pairs reads KEY=VALUE words.
+// pairs reads KEY=VALUE words, where ~ stands for a space.
 func pairs(text string) flows.Settings {
 	settings := flows.Settings{}
 	for pair := range strings.FieldsSeq(text) {
 		key, value, _ := strings.Cut(pair, "=")
-		settings[key] = value
+		settings[key] = strings.ReplaceAll(value, "~", " ")
 	}
 	return settings
 }
@@ -155,7 +155,7 @@ func TestPresetsKnowTheirServices(t *testing.T) {
 		{"entra", "tenant=t scope=api://orders/read", "scope=api://orders/read offline_scope=offline_access api_url="},
 		{"entra", "tenant=t scope=Mail.Read", "offline_scope=offline_access api_url=https://graph.microsoft.com/v1.0"},
 		{"entra", "tenant=t scope=https://graph.microsoft.com/Mail.Read", "api_url=https://graph.microsoft.com/v1.0"},
-		{"google", "", "issuer=https://accounts.google.com authorize_params=access_type=offline,prompt=consent"},
+		{"google", "", "issuer=https://accounts.google.com authorize_params=access_type=offline,prompt=consent~select_account"},
 		{"google", "grant=jwt_bearer", "issuer= authorize_params="},
 		{"google", "authorize_params=prompt=none,hd=example.com", "authorize_params=access_type=offline,prompt=none,hd=example.com"},
 		{"keycloak", "base_url=http://localhost:8080/auth/ realm=master", "issuer=http://localhost:8080/auth/realms/master"},
