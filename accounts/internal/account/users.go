@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
 // SeparateWindowAdvice ends each warning that a login may be for the wrong user.
@@ -84,8 +85,13 @@ func (u Users) Warnings(s *State) []string {
 	return []string{warning + "for another user, " + SeparateWindowAdvice}
 }
 
-// UnknownUserNotice is for a login in a browser that may have been logged in as the user of other.
-func UnknownUserNotice(other *State) string {
-	return "the server does not say who logged in, so this may be the same user as in “" + other.File.Label(other.Name) + "”; " +
-		"to be sure, " + SeparateWindowAdvice
+// WithUnknownUser adds a notice to the identity from a browser that may have been logged in as the user of other.
+func WithUnknownUser(id flows.Identity, other *State) flows.Identity {
+	const longestLabel = 40 // a long notice loses its end
+	if id.Notice != "" {
+		id.Notice += ". Also, "
+	}
+	id.Notice += "the server does not say who logged in, so this may be the same user as in “" +
+		plain.Clip(other.File.Label(other.Name), longestLabel) + "”; to be sure, " + SeparateWindowAdvice
+	return id
 }

@@ -2,7 +2,6 @@
 package login
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -102,7 +101,7 @@ func (ls *Logins) obtain(ctx context.Context, s *account.State, person person, c
 		err = account.VetExpiry(c, s.Env.Now())
 	}
 	if len(person.sharesWith) > 0 && account.UserOf(c) == "" {
-		c.Identity.Notice = cmp.Or(c.Identity.Notice, account.UnknownUserNotice(person.sharesWith[0]))
+		c.Identity = account.WithUnknownUser(c.Identity, person.sharesWith[0])
 	}
 	switch {
 	case err == nil:
