@@ -83,7 +83,7 @@ $(APIDIFF):
 	GOBIN='$(CURDIR)/$(@D)' go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 e2e: build e2e/interop/node_modules ## Test the built programs on a private desktop, and against outside implementations
-	@scripts/need $(DESKTOP_PACKAGES) $(WAYLAND_PACKAGES) $(PROXY_PACKAGES) x11-utils $(OAUTHLIB_PACKAGES) chromium=chromium,chromium-browser,google-chrome
+	@scripts/need $(DESKTOP_PACKAGES) $(WAYLAND_PACKAGES) $(PROXY_PACKAGES) x11-utils $(OAUTHLIB_PACKAGES) openssl=openssl chromium=chromium,chromium-browser,google-chrome
 	@scripts/need $(SIGNER_PACKAGES) $(DJANGO_PACKAGES)
 	go test -tags e2e -count=1 -p 1 -timeout 30m ./e2e ./e2e/interop ./internal/platform/...
 

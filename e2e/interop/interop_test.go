@@ -3,7 +3,7 @@
 // Package interop tries TokenTray against implementations that other people wrote, so that a
 // misreading of a specification cannot pass on both sides.
 //
-// It needs node, curl, Chromium, Debian's apache2-bin, python3-botocore, python3-oauthlib, python3-cryptography,
+// It needs node, curl, openssl, Chromium, Debian's apache2-bin, python3-botocore, python3-oauthlib, python3-cryptography,
 // python3-jwt, python3-django and python3-djangorestframework-simplejwt, and "npm ci" in this folder. Every server
 // is started here, on loopback.
 package interop

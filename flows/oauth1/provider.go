@@ -51,8 +51,9 @@ func Provider() flows.Provider {
 			{Key: "token", Label: "Issued token", Type: flows.Secret, Binds: true, Help: "An access token that you already have; no browser is needed."},
 			{Key: "token_secret", Label: "Issued token secret", Type: flows.Secret, Binds: true, Help: "The secret that came with it."},
 			{
-				Key: "handshake_method", Label: "Ask for tokens with", Type: flows.Choice, Choices: []string{http.MethodPost, http.MethodGet},
-				Help: "The standard is POST. Some servers take only GET.",
+				Key: "handshake_method", Label: "Ask for tokens with", Type: flows.Choice,
+				Choices: []string{http.MethodPost, http.MethodGet},
+				Help:    "The standard is POST. Some servers take only GET.",
 			},
 			{
 				Key: "callback_confirmed", Label: "Confirmation of the callback", Type: flows.Choice,
