@@ -28,7 +28,8 @@ func newLoginSite(t *testing.T) (address string, logins *atomic.Int32) {
 			w.Header()["Set-Cookie"] = []string{"sessionid=s1", "csrftoken=c2"}
 			http.Redirect(w, r, "/home", http.StatusFound)
 		default:
-			fmt.Fprint(w, `<html><form method="post"><input type="hidden" name="check" value="c1"><input name="user"><input type="password" name="secret">`)
+			fmt.Fprint(w, `<html><form method="post"><input type="hidden" name="check" value="c1">`,
+				`<input name="user"><input type="password" name="secret">`)
 		}
 	}))
 	t.Cleanup(server.Close)

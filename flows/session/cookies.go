@@ -11,6 +11,7 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/session/internal/jar"
 	"github.com/tokentray/tokentray/internal/base/lazy"
+	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
 // csrfHeaders has, for each cookie against forged requests, the header in which its server wants it back.
@@ -18,14 +19,15 @@ var csrfHeaders = []flows.Pair{
 	{Name: "csrftoken", Value: "X-CSRFToken"},          // Django
 	{Name: "XSRF-TOKEN", Value: "X-XSRF-TOKEN"},        // Laravel, Spring, and servers for Angular
 	{Name: "csrf_access_token", Value: "X-CSRF-TOKEN"}, // Flask-JWT-Extended
+	{Name: "_xsrf", Value: "X-XSRFToken"},              // Tornado, and so Jupyter
 }
 
 var (
-	csrfCookie    = lazy.Regexp(`(?i)[cx]srf|antiforgery`)
+	csrfWord      = lazy.Regexp(`(?i)[cx]srf|antiforgery`)
 	sessionCookie = lazy.Regexp(`(?i)sess|sid$|auth|token|jwt`)
 )
 
-func isCSRF(c flows.Cookie) bool { return csrfCookie().MatchString(c.Name) }
+func isCSRF(c flows.Cookie) bool { return csrfWord().MatchString(c.Name) }
 
 func (f flow) keepsCookies() bool { return f.settings.On("cookies") }
 
@@ -50,8 +52,12 @@ func (a answer) newCookies() jar.Jar { return jar.Jar{}.Taking(a.address, a.Repl
 
 // readCookies adds the answer's cookies to c. They stand in for a token or a refresh token that it lacks.
 func (f flow) readCookies(a answer, c flows.Credential) flows.Credential {
+	const longestNote = 500
 	if f.keepsCookies() {
 		c.Cookies = a.cookies
+		if len(c.Cookies) > 0 {
+			c = c.Noting("cookies", plain.Clip(strings.Join(a.cookies.Names(), ", "), longestNote))
+		}
 		for _, name := range a.cookies.Names() { // a template may come to use one later
 			c.Values["cookie:"+name] = a.cookies.Value(name)
 		}

@@ -196,3 +196,20 @@ func TestAFormNeverTakesThePasswordToAnotherServer(t *testing.T) {
 	flowtest.WantError(t, err, flows.Invalid, "another server", "https://other.example/session")
 	flowtest.Want(t, "requests", len(a.Sent("")), 1)
 }
+
+func TestTheFormShownAgainIsARefusalWithAnyUsualStatus(t *testing.T) {
+	for _, status := range []int{200, 400, 401, 403, 422} {
+		_, err := openWith(t, withCookies.With(flows.Settings{"login_body": "{}"}), flowtest.Respond(status, loginPage)).Login(nil)
+		flowtest.WantError(t, err, flows.LoginNeeded, "asks for the password again")
+	}
+}
+
+func TestAForbiddenRequestGetsAdvice(t *testing.T) {
+	a := openWith(t, withCookies, nil)
+	for body, want := range map[string]string{
+		`{"message": "'_xsrf' argument missing from POST"}`:           "set api_headers",
+		`{"detail": "Authentication credentials were not provided."}`: "set expired_status",
+	} {
+		flowtest.WantText(t, flows.Advice(a.Flow, flows.Reply{Status: http.StatusForbidden, Body: []byte(body)}), want)
+	}
+}

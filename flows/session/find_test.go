@@ -1,6 +1,7 @@
 package session
 
 import (
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -84,7 +85,7 @@ func TestWhereItIsUnsureTheCandidatesAreOffered(t *testing.T) {
 func TestAReplyPastALimitIsRefused(t *testing.T) {
 	var manyPaths strings.Builder
 	for i := range maxXMLPaths + 1 {
-		manyPaths.WriteString("<e" + strings.Repeat("a", i%100) + strings.Repeat("b", i/100) + ">1</e" + strings.Repeat("a", i%100) + strings.Repeat("b", i/100) + ">")
+		fmt.Fprintf(&manyPaths, "<e%d>1</e%[1]d>", i)
 	}
 	for words, body := range map[string]string{
 		"declares entities":   `<!DOCTYPE r [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><r><token>&b;</token></r>`,

@@ -10,6 +10,7 @@ import (
 	"github.com/tokentray/tokentray/flows/internal/bearer"
 	"github.com/tokentray/tokentray/flows/session/internal/jar"
 	"github.com/tokentray/tokentray/internal/base/placeholder"
+	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
 // The settings that are templates, by the requests that they are for. A login keeps the values that later requests use.
@@ -171,10 +172,12 @@ func (f flow) vetValues(values placeholder.Values, keys ...string) *flows.Error 
 
 // Advise implements [flows.Adviser].
 func (f flow) Advise(refusal flows.Reply) string {
-	if !f.takesCookies() {
+	switch {
+	case !f.takesCookies():
 		return f.placement.Advise(refusal)
-	}
-	if refusal.Status == http.StatusForbidden && !slices.Contains(f.env.ExpiredStatuses, refusal.Status) {
+	case csrfWord().MatchString(plain.Clip(refusal.Complaint(), 300)):
+		return "the server wants its CSRF value: set api_headers to the header for that, such as X-Csrf-Token:{cookie:NAME}"
+	case refusal.Status == http.StatusForbidden && !slices.Contains(f.env.ExpiredStatuses, refusal.Status):
 		return "see the reply for its reason; if that is how this server ends a session, set expired_status to 403"
 	}
 	return ""

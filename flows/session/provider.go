@@ -33,8 +33,12 @@ func Provider() flows.Provider {
 				Key: "login_url", Label: "Login URL", Type: flows.URL, Required: true, Binds: true,
 				Help: "The call that answers with a token, or the page with the login form.",
 			},
-			{Key: "username", Label: "User name", Type: flows.Text, Binds: true, Help: "Fills in {username}."},
-			{Key: "password", Label: "Password", Type: flows.Password, Help: "Fills in {password}. Never tried again once it is refused."},
+			{
+				Key: "username", Label: "User name", Type: flows.Text, Binds: true, Help: "Or the email address that you log in with. It fills in {username}.",
+			},
+			{
+				Key: "password", Label: "Password", Type: flows.Password, Help: "Never tried again once it is refused. It fills in {password}.",
+			},
 		}, flows.Folded(flows.LoginGroup,
 			flows.Field{
 				Key: "login_body", Label: "Login body", Type: flows.Template, Marks: marks,

@@ -130,11 +130,14 @@ func misdirected(reply flows.Reply, urlKey string) *flows.Error {
 	return flows.Failed.New(reply.Host+" answered "+reply.StatusLine(), next)
 }
 
+// formRefusals are the statuses besides 200 with which servers show their login form again.
+var formRefusals = []int{http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, http.StatusUnprocessableEntity}
+
 // loginFailure explains an answer to the login that gives no credential. Of c, only the memo counts.
 func (f flow) loginFailure(a answer, c flows.Credential, hasPerson bool) *flows.Error {
 	expectsPages := f.takesCookies() || f.settings["prepare_url"] != "" // elsewhere, a page may be a network's portal
 	var doubt *flows.Error
-	if a.isSuccess() {
+	if a.isSuccess() || a.page.AsksForPassword && slices.Contains(formRefusals, a.Status) {
 		doubt = f.doubt(a, c)
 	}
 	interference := flows.AsError(a.Interference())

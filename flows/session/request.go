@@ -119,7 +119,8 @@ func vetBody(key, template, format string) error {
 	case format == jsonFormat && !isJSON && strings.HasPrefix(template, "<"):
 		return flows.BadSetting(key, "is not JSON", "for XML, set login_format=xml")
 	case format == jsonFormat && !isJSON:
-		return flows.BadSetting(key, "is not JSON", `put each mark inside quotes, as in {"user": "{username}"}; for a form, set login_format=form`)
+		return flows.BadSetting(key, "is not JSON",
+			`put each mark inside quotes, as in {"user": "{username}"}; for a form, set login_format=form`)
 	case format == formFormat && isJSON:
 		return flows.BadSetting(key, "is JSON, but is to be sent as a form",
 			"write it like user={username}&pass={password}, or set login_format=json and login_method=POST")

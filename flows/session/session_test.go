@@ -155,7 +155,8 @@ func TestWhereTheRefreshTokenGoes(t *testing.T) {
 		},
 		"renew=r-1": {flows.Settings{"cookies": "true"}, flowtest.Respond(200, `{"token":"t"}`, "Set-Cookie", "renew=r-1; Path=/refresh")},
 	} {
-		a := openWith(t, c.settings.With(flows.Settings{"refresh_url": "https://api.example/refresh"}), site{"POST /login": c.login, "/refresh": issuing}.serve)
+		server := site{"POST /login": c.login, "/refresh": issuing}.serve
+		a := openWith(t, c.settings.With(flows.Settings{"refresh_url": "https://api.example/refresh"}), server)
 		credential := a.MustLogin()
 		flowtest.Want(t, "in the login", a.Sent("/login")[0].HeaderValue("Authorization"), "")
 		for i := range 2 { // the first reply has only a token, so all else is kept
@@ -172,7 +173,8 @@ func TestWhereTheRefreshTokenGoes(t *testing.T) {
 
 func TestValuesOfTheReplyGoIntoLaterRequests(t *testing.T) {
 	settings := flows.Settings{
-		"token_header": "Cookie: ticket={token}; n={cookie:node}", "api_headers": "X-User: {reply:data.user}", "api_query": "v={header:X-Version}",
+		"token_header": "Cookie: ticket={token}; n={cookie:node}",
+		"api_headers":  "X-User: {reply:data.user}", "api_query": "v={header:X-Version}",
 		"logout_url": "https://api.example/sessions/{reply:data.user}?t={token}", "logout_method": "DELETE",
 	}
 	a := openWith(t, settings, flowtest.Respond(200, `{"data":{"token":"t&","user":"u7"}}`, "X-Version", "3 b", "Set-Cookie", "node=a%2Fb"))
