@@ -44,9 +44,11 @@ func MarkedNames(members []*accounts.Account) [][]string {
 	names := Names(members)
 	marked := make([][]string, len(members))
 	for i, a := range members {
-		for _, form := range Shortenings(names[i], names) {
-			marked[i] = append(marked[i], plain.Line(form)+ProductionSuffix(*a))
+		forms := Shortenings(plain.Line(names[i]), names)
+		for _, form := range forms {
+			marked[i] = append(marked[i], form+ProductionSuffix(*a))
 		}
+		marked[i] = append(marked[i], forms[len(forms)-1]) // where both do not fit, the name matters more
 	}
 	return marked
 }

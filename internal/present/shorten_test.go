@@ -99,3 +99,15 @@ func TestAccountsWithOneLabelAreToldApartByGroupOrName(t *testing.T) {
 		t.Errorf("the names are %q, want %q", got, want)
 	}
 }
+
+func TestTheMarkForProductionIsTheLastThingThatANameLoses(t *testing.T) {
+	role := func(name string) *accounts.Account {
+		return &accounts.Account{Label: "Orders Management Service - " + name + " - live", Settings: flows.Settings{"production": "true"}}
+	}
+	forms := present.MarkedNames([]*accounts.Account{role("admin"), role("buyer")})[0]
+	for length, want := range map[int]string{21: "…admin… · PRODUCTION", 12: "…admin…"} {
+		if got := present.Fitting(forms, length); got != want {
+			t.Errorf("in %d characters it is %q", length, got)
+		}
+	}
+}
