@@ -16,7 +16,7 @@ func (s *State) IsUnproven() bool {
 // Proven returns the record after the API has accepted a request.
 func (s *State) Proven(now time.Time) Record {
 	r := s.Record
-	r.Accepted = Acceptance{LoginID: r.checkedID(), At: now}
+	r.Accepted = Acceptance{LoginID: r.checkedID(), At: now, By: apiOf(s.Settings)}
 	return r
 }
 
