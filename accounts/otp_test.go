@@ -30,10 +30,11 @@ func withEachCodeLogin(t *testing.T, secret string, test func(*testing.T, *world
 		fmt.Fprint(out, `{"access_token": "the-access-token", "refresh_token": "the-refresh-token", "expires_in": 600}`)
 	}))
 	t.Cleanup(server.Close)
+	session := flows.Settings{"login_url": server.URL, "refresh_url": server.URL, "login_format": "form"}
 	for name, settings := range map[string]flows.Settings{
 		"oauth2":                {"grant": "password", "client_id": "app", "token_url": server.URL, "token_params": "second={otp}"},
-		"session with a body":   {"login_url": server.URL, "refresh_url": server.URL, "login_format": "form", "login_body": "p={password}&second={otp}"},
-		"session with a header": {"login_url": server.URL, "refresh_url": server.URL, "login_format": "form", "login_headers": "X-Second: {otp}"},
+		"session with a body":   session.With(flows.Settings{"login_body": "p={password}&second={otp}"}),
+		"session with a header": session.With(flows.Settings{"login_headers": "X-Second: {otp}"}),
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := offlineWorld(t)

@@ -78,7 +78,8 @@ func (a *apache) wantRequests(want ...string) {
 	send(a.t, flows.Request{Method: http.MethodOptions, URL: a.origin}) // its one process has logged the others before it answers this
 	log, err := os.ReadFile(filepath.Join(a.dir, "requests"))
 	must(a.t, err)
-	lines := slices.DeleteFunc(strings.Split(string(log), "\n"), func(line string) bool { return line == "" || strings.HasPrefix(line, "OPTIONS") })
+	isOurs := func(line string) bool { return line == "" || strings.HasPrefix(line, "OPTIONS") }
+	lines := slices.DeleteFunc(strings.Split(string(log), "\n"), isOurs)
 	if got := lines[a.seen:]; !slices.Equal(got, want) {
 		a.t.Fatalf("Apache got %q, want %q", got, want)
 	}
@@ -87,7 +88,8 @@ func (a *apache) wantRequests(want ...string) {
 
 func (a *apache) account(scheme, password string) profile {
 	p := newProfile(a.t)
-	add := p.command("add", "files", "basic", "username=ada", "scheme="+scheme, "api_url="+a.origin+"/"+scheme, "--env", "password=PASSWORD")
+	api := a.origin + "/" + scheme
+	add := p.command("add", "files", "basic", "username=ada", "scheme="+scheme, "api_url="+api, "--env", "password=PASSWORD")
 	add.Env = append(add.Env, "PASSWORD="+password)
 	if out, err := add.CombinedOutput(); err != nil {
 		a.t.Fatalf("tokenctl add: %v\n%s", err, out)

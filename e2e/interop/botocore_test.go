@@ -4,6 +4,7 @@ package interop
 
 import (
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -24,13 +25,14 @@ func TestBotocoreAgreesWithTheAWSSignatures(t *testing.T) {
 				"region": "eu-west-1", "service": service, "api_url": api, "api_query": "tenant=a b",
 			}}))
 
-			pieces := []string{"a", "B", "a-1", "", " ", "+", "%", "%2c", "%20", "é", "🙂", "(1)", "[x]", ";", ",", "'", "*", "~", "=", ":", "@", "$"}
+			pieces := strings.Split("a|B|a-1|| |+|%|%2c|%20|é|🙂|(1)|[x]|;|,|'|*|~|=|:|@|$", "|")
 			random := rand.New(rand.NewPCG(4, 1))
 			word := func() string { return pieces[random.IntN(len(pieces))] + pieces[random.IntN(len(pieces))] }
 			for range 150 {
+				query := "?p" + word() + "=" + word() + "&acl&p=" + word() + "&p=" + word()
 				req := flows.Request{
 					Method: []string{"GET", "PUT", "POST", "DELETE"}[random.IntN(4)],
-					URL:    "/bucket/" + word() + "/" + word() + "//" + word() + "?p" + word() + "=" + word() + "&acl&p=" + word() + "&p=" + word(),
+					URL:    "/bucket/" + word() + "/" + word() + "//" + word() + query,
 					Header: []flows.Pair{{Name: "x-amz-meta-a", Value: "two  spaces"}, {Name: "X-Amz-Meta-A", Value: "again"}},
 					Body:   word() + []string{"", "\x00\xff\r\n"}[random.IntN(2)],
 				}
@@ -44,7 +46,8 @@ func TestBotocoreAgreesWithTheAWSSignatures(t *testing.T) {
 			must(t, err)
 			wantText(t, string(out), "accepted 8 bytes with the token "+token)
 			wantText(t, p.throughGateway(`ask '/bucket/a+b%20c?x=1+2' -X PUT -d body`), "accepted 4 bytes")
-			wantText(t, p.throughGateway(`ask /bucket/large -X PUT -d stream -H 'X-Amz-Content-Sha256: UNSIGNED-PAYLOAD'`), "accepted 6 bytes")
+			const unsigned = `ask /bucket/large -X PUT -d stream -H 'X-Amz-Content-Sha256: UNSIGNED-PAYLOAD'`
+			wantText(t, p.throughGateway(unsigned), "accepted 6 bytes")
 
 			reply, _ := p.exits(1, "call", "files", "/bucket", "--credential", "broken")
 			wantText(t, reply, "SignatureDoesNotMatch")

@@ -20,7 +20,7 @@ func Provider() flows.Provider {
 				Key: "access_key_id", Label: "Access key ID", Type: flows.Text, Required: true, Binds: true,
 				Help: "At AWS it starts with AKIA, or with ASIA for a temporary key.",
 			},
-			{Key: "secret_access_key", Label: "Secret access key", Type: flows.Secret, Required: true, Help: "It signs, and is never sent."},
+			{Key: "secret_access_key", Label: "Secret access key", Type: flows.Secret, Required: true, Help: "It is never sent."},
 			{Key: "session_token", Label: "Session token", Type: flows.Secret, Help: "Only a temporary key has one."},
 			{Key: "region", Label: "Region", Type: flows.Text, Binds: true, Help: "Such as eu-west-1. " + fromHost},
 			{Key: "service", Label: "Service", Type: flows.Text, Binds: true, Help: "Such as s3 or execute-api. " + fromHost},

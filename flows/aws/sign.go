@@ -70,12 +70,13 @@ func (f flow) Sign(_ flows.Credential, req flows.Request) (flows.Signature, erro
 
 // explain shows the canonical request, since that is what AWS quotes when it refuses a signature.
 func explain(canonical, timestamp, scope, token string) flows.Explanation {
+	params := []flows.Pair{{Name: "timestamp", Value: timestamp}, {Name: "scope", Value: scope}, {Name: "hash", Value: hash(canonical)}}
 	e := flows.Explanation{
 		Algorithm: algorithm,
 		Key:       "AWS4" + flows.Masked + ", then an HMAC with each part of the scope in turn",
-		Params:    []flows.Pair{{Name: "timestamp", Value: timestamp}, {Name: "scope", Value: scope}, {Name: "hash", Value: hash(canonical)}},
+		Params:    params,
 		Text:      canonical,
-		Note:      "This is the canonical request. The string to sign has four lines: the algorithm, the timestamp, the scope and its hash.",
+		Note:      "This is the canonical request. The string to sign is the algorithm and the three parameters, each on a line.",
 	}
 	if token != "" {
 		e.Text = strings.Replace(canonical, "x-amz-security-token:"+token, "x-amz-security-token:"+flows.Masked, 1)

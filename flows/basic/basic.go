@@ -14,7 +14,7 @@ import (
 // Provider is any API that takes HTTP Basic or Digest.
 func Provider() flows.Provider {
 	fields := flows.Fields([]flows.Field{
-		{Key: "username", Label: "User name", Type: flows.Text, Required: true, Binds: true, Help: "For Jira and the like, your email address."},
+		{Key: "username", Label: "User name", Type: flows.Text, Required: true, Binds: true, Help: "For Jira, your email address."},
 		{
 			Key: "password", Label: "Password", Type: flows.Password, Required: true,
 			Help: "Or the API token that takes its place. Never sent again once it is refused.",
@@ -38,7 +38,8 @@ func Provider() flows.Provider {
 }
 
 func open(s flows.Settings, _ flows.Env) (flows.Flow, error) {
-	u := user{name: s["username"], password: s["password"], servers: flows.Settings{"api_url": s["api_url"], "check_url": s["check_url"]}}
+	servers := flows.Settings{"api_url": s["api_url"], "check_url": s["check_url"]}
+	u := user{name: s["username"], password: s["password"], servers: servers}
 	if s["scheme"] == "digest" {
 		return &digestFlow{user: u, accepted: map[string]*nonce{}}, nil
 	}

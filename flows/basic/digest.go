@@ -168,6 +168,6 @@ func (u user) explain(proof *digest.Credentials, method string) flows.Explanatio
 	}
 	return flows.Explanation{
 		Algorithm: "HTTP Digest with " + algorithm, Key: secret, Params: params, Text: text + ":H(" + request + ")",
-		Note: "H is " + algorithm + " in hex, and the response is H of this text. It serves for this method and URL, until the nonce expires.",
+		Note: "H is " + algorithm + " in hex, and the response is H of this text. It serves for this request until the nonce expires.",
 	}
 }

@@ -22,7 +22,8 @@ func TestEachLoginSignsANewJWT(t *testing.T) {
 
 	sent := a.Sent("access_tokens")
 	flowtest.Want(t, "the same JWT", sent[0].Equal(sent[1]), false)
-	signed, err := jose.ParseSigned(strings.TrimPrefix(sent[0].HeaderValue("Authorization"), "Bearer "), []jose.SignatureAlgorithm{jose.HS256})
+	token := strings.TrimPrefix(sent[0].HeaderValue("Authorization"), "Bearer ")
+	signed, err := jose.ParseSigned(token, []jose.SignatureAlgorithm{jose.HS256})
 	flowtest.Must(t, err)
 	claims, err := signed.Verify([]byte(secret))
 	flowtest.Must(t, err)

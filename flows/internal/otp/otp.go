@@ -31,7 +31,8 @@ func NewSource(s flows.Settings, isUsed bool, key string) (Source, error) {
 	case s["otp_secret"] == "":
 		return Source{isUsed: isUsed}, nil
 	case !isUsed:
-		return Source{}, flows.BadSetting(key, "has no "+Mark+", so no code is sent", "add it where the server wants the code, or remove otp_secret")
+		const next = "add it where the server wants the code, or remove otp_secret"
+		return Source{}, flows.BadSetting(key, "has no "+Mark+", so no code is sent", next)
 	}
 	g, err := parse(s["otp_secret"])
 	return Source{isUsed: true, generator: g}, err

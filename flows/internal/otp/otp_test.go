@@ -31,7 +31,8 @@ func TestTheCodesAreThoseOfTheRFC(t *testing.T) {
 	} {
 		for i, algorithm := range []string{"SHA1", "SHA256", "SHA512"} {
 			key := strings.Repeat("1234567890", 7)[:[]int{20, 32, 64}[i]]
-			address := "otpauth://totp/Acme:ada?digits=8&algorithm=" + algorithm + "&secret=" + base32.StdEncoding.EncodeToString([]byte(key))
+			secret := base32.StdEncoding.EncodeToString([]byte(key))
+			address := "otpauth://totp/Acme:ada?digits=8&algorithm=" + algorithm + "&secret=" + secret
 			flowtest.Want(t, algorithm, codeAt(t, address, seconds), codes[i])
 		}
 	}

@@ -29,7 +29,7 @@ type generator struct {
 // parse reads a key in base32, as setup pages show it, or the address in their QR code.
 func parse(text string) (*generator, error) {
 	bad := func(complaint string) error {
-		return flows.BadSetting("otp_secret", complaint, "enter the key that the server shows beside its QR code, or the address in that code")
+		return flows.BadSetting("otp_secret", complaint, "enter the key that is shown beside the QR code, or the address in it")
 	}
 	params := url.Values{"secret": {text}}
 	if rest, isAddress := strings.CutPrefix(strings.ToLower(text), "otpauth://"); isAddress {
