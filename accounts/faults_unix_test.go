@@ -193,11 +193,11 @@ func (o *ordeal) step() {
 		o.backups[name] = append(o.backups[name], data)
 	}
 	strikeDuringRefresh := func(m *Manager, when string) {
-		ended := make(chan error, 1)
-		go func() { ended <- m.Refresh(o.ctx, name) }()
-		time.Sleep(100 * time.Millisecond) // half of the way to the reply
+		var refresh sync.WaitGroup
+		refresh.Go(func() { _ = m.Refresh(o.ctx, name) }) // the fault may make it fail
+		time.Sleep(100 * time.Millisecond)                // half of the way to the reply
 		o.strike(name, when)
-		<-ended
+		refresh.Wait()
 	}
 	// The tray app can keep only the logins that it has seen.
 	isWatched := o.Snapshot().Err == nil && !o.has("read "+name+".age")

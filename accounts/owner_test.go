@@ -19,8 +19,10 @@ func (w *world) backUp(name string) (restore func()) {
 	return func() { ok(w.t, os.WriteFile(w.store.Vault.Path(name), data, 0o600)) }
 }
 
-// asEarlierRelease does work in another process, and leaves the file without the fields that earlier releases drop.
-func (w *world) asEarlierRelease(name string, work func(*Manager) error) {
+// asEarlierRelease does work in another process, and leaves the file of the account oauth2
+// without the fields that earlier releases drop.
+func (w *world) asEarlierRelease(work func(*Manager) error) {
+	const name = "oauth2"
 	ok(w.t, work(w.other()))
 	var fields map[string]json.RawMessage
 	ok(w.t, json.Unmarshal(must(w.store.Vault.Read(name)), &fields))
@@ -74,7 +76,7 @@ func TestSecretsFilesThatChangePlacesAreRefused(t *testing.T) {
 func TestARecordOfAnEarlierReleaseGetsItsNameAtTheNextWrite(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, "oauth2")
-	w.asEarlierRelease("oauth2", func(*Manager) error { return nil })
+	w.asEarlierRelease(func(*Manager) error { return nil })
 	w.untouched(func() { w.token("oauth2") })
 	ok(t, w.other().Refresh(w.ctx, "oauth2"))
 	says(t, string(must(w.store.Vault.Read("oauth2"))), `"version":1,`, `"account":"oauth2"`)
@@ -103,17 +105,17 @@ func TestAnOlderFileNeverReplacesANewerLogin(t *testing.T) {
 			return restore
 		},
 		"a refresh by an earlier release": func(w *world) func() {
-			defer w.asEarlierRelease(name, refresh)
+			defer w.asEarlierRelease(refresh)
 			return w.backUp(name)
 		},
 		"refreshes by an earlier release and then by this one": func(w *world) func() {
 			restore := w.backUp(name)
-			w.asEarlierRelease(name, refresh)
+			w.asEarlierRelease(refresh)
 			ok(t, refresh(w.other()))
 			return restore
 		},
 		"an update from an earlier release": func(w *world) func() {
-			w.asEarlierRelease(name, refresh)
+			w.asEarlierRelease(refresh)
 			defer func() { ok(t, refresh(w.Manager)) }()
 			return w.backUp(name)
 		},
@@ -135,7 +137,7 @@ func TestAnOlderFileNeverReplacesANewerLogin(t *testing.T) {
 			return w.backUp(name)
 		},
 		"a logout by an earlier release": func(w *world) func() {
-			defer w.asEarlierRelease(name, logOut)
+			defer w.asEarlierRelease(logOut)
 			return w.backUp(name)
 		},
 	} {

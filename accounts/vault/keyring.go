@@ -171,7 +171,7 @@ func (k *MemoryKeyring) Set(name, secret string) error {
 	return nil
 }
 
-func (k *MemoryKeyring) list(bool) (secrets []string, err error) {
+func (k *MemoryKeyring) list(bool) (secrets []string, err error) { //nolint:unparam // the other keyrings can fail
 	for _, secret := range k.entries.Range {
 		secrets = append(secrets, secret.(string))
 	}

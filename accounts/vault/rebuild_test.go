@@ -63,7 +63,7 @@ type closedKeyring struct {
 	err error
 }
 
-func (k closedKeyring) list(bool) ([]string, error) { return nil, k.err }
+func (k closedKeyring) list(bool) ([]string, error) { return nil, k.err } //nolint:unparam // the interface needs the result
 
 func TestWithoutAKeyFileAResetIsOfferedOnlyIfTheKeyIsKnownToBeGone(t *testing.T) {
 	for name, c := range map[string]struct {

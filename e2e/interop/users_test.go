@@ -120,10 +120,10 @@ func (s shop) separateWindow() tab {
 	return awaitTab(s.t, filepath.Join(s.windowProfiles(), "data"), s.issuer+"/interaction")
 }
 
-func (s shop) inSeparateWindow(user string, code int, args ...string) (said string) {
+func (s shop) inSeparateWindow(user string, args ...string) (said string) {
 	s.t.Helper()
 	l, window := s.begin(args...), s.separateWindow()
-	said = l.ends(code, func() { window.answerAs(user) })
+	said = l.ends(0, func() { window.answerAs(user) })
 	s.wantNoProfile()
 	return said
 }
@@ -205,15 +205,15 @@ func (s shop) sideBySideInUsualBrowser() {
 	s.addUser("clerk", "scope=openid,email", "expected_user=Clerk@example.com")
 	wantText(s.t, logIn("clerk", "clerk", 1), "somebody else (buyer@example.com)")
 	s.exits(3, "token", "clerk")
-	s.inSeparateWindow("clerk", 0, "clerk", "--separate")
+	s.inSeparateWindow("clerk", "clerk", "--separate")
 	wantText(s.t, s.run("call", "clerk", s.issuer+"/me"), "clerk@example.com")
 }
 
 func (s shop) sideBySideInSeparateWindows() {
 	s.addUser("admin", "browser=separate", "redirect_uri="+webRedirect)
 	s.addUser("buyer", "browser=separate", "redirect_uri="+appRedirect)
-	s.inSeparateWindow("admin", 0, "admin")
-	s.inSeparateWindow("buyer", 0, "buyer")
+	s.inSeparateWindow("admin", "admin")
+	s.inSeparateWindow("buyer", "buyer")
 	s.wantUser("admin", "admin")
 	s.wantUser("buyer", "buyer")
 }
@@ -290,7 +290,7 @@ func (s shop) profileAfterCrash() {
 	if files < 10 {
 		s.t.Errorf("only %d files were searched", files)
 	}
-	s.inSeparateWindow("admin", 0, "admin", "--separate")
+	s.inSeparateWindow("admin", "admin", "--separate")
 }
 
 func (s shop) deviceLogin() {

@@ -158,10 +158,11 @@ func (u user) explain(proof *digest.Credentials, method string) flows.Explanatio
 			flows.Pair{Name: "qop", Value: proof.QOP},
 		)
 	}
-	text := secret
+	parts := []string{secret}
 	for _, p := range params {
-		text += ":" + p.Value
+		parts = append(parts, p.Value)
 	}
+	text := strings.Join(parts, ":")
 	request := method + ":" + proof.URI
 	if proof.QOP == "auth-int" {
 		request += ":H(the body)"

@@ -23,7 +23,7 @@ func TestEachLoginSignsANewJWT(t *testing.T) {
 	sent := a.Sent("access_tokens")
 	flowtest.Want(t, "the same JWT", sent[0].Equal(sent[1]), false)
 	token := strings.TrimPrefix(sent[0].HeaderValue("Authorization"), "Bearer ")
-	signed, err := jose.ParseSigned(token, []jose.SignatureAlgorithm{jose.HS256})
+	signed, err := jose.ParseSignedCompact(token, []jose.SignatureAlgorithm{jose.HS256})
 	flowtest.Must(t, err)
 	claims, err := signed.Verify([]byte(secret))
 	flowtest.Must(t, err)

@@ -41,7 +41,7 @@ func TestAJWTIsReadHoweverItWasCopied(t *testing.T) {
 
 func TestWhatCannotBeReadIsNamedAndNeverRepeated(t *testing.T) {
 	for text, want := range map[string]string{
-		" \n":                                "there is no token",
+		"\t\n":                               "there is no token",
 		"2YotnFZFEjr1zCsicMWpAA":             "neither a JWT nor a Sensaru token",
 		"www.example.com":                    "neither a JWT nor a Sensaru token",
 		example[:60]:                         "cut short",

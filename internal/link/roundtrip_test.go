@@ -144,8 +144,8 @@ func filled[T any](t *testing.T) T {
 	return value
 }
 
-// cause is of a type that gob does not know, as the causes of real errors are.
-var cause = fmt.Errorf("at the keyring: %w", vault.ErrKeyringLocked)
+// errCause is of a type that gob does not know, as the causes of real errors are.
+var errCause = fmt.Errorf("at the keyring: %w", vault.ErrKeyringLocked)
 
 func fill(t *testing.T, v reflect.Value) {
 	switch target := v.Addr().Interface().(type) {
@@ -156,7 +156,7 @@ func fill(t *testing.T, v reflect.Value) {
 		*target = time.Date(2030, time.March, 1, 12, 0, 0, 0, time.UTC)
 		return
 	case *error:
-		*target = flows.Failed.New("it is locked", "unlock it").Wrapping(cause)
+		*target = flows.Failed.New("it is locked", "unlock it").Wrapping(errCause)
 		return
 	}
 	switch kind := v.Kind(); {

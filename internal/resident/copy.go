@@ -22,7 +22,7 @@ const (
 	flashTime = 1500 * time.Millisecond
 )
 
-// CopyRequest, followed by an account's name or by nothing, is what tokentray --copy sends.
+// CopyRequest is what tokentray --copy sends. An account's name may follow it.
 const CopyRequest = "copy "
 
 // onRequest does what an account's tray item does, but opens no browser. The user is about to paste, so

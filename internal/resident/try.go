@@ -102,15 +102,15 @@ func (r *Resident) undoIfUseless(t trial) {
 
 // remainingProblem is the problem without the suggestion that was tried in vain.
 func (t trial) remainingProblem() error {
-	remaining := *t.problem
+	remaining := new(*t.problem)
 	remaining.Suggested = ""
 	remaining.Next, _, _ = strings.Cut(remaining.Next, "; else try ")
 	for _, suggestion := range t.problem.Suggestions() {
 		if !slices.Contains(t.changes.List(suggestion.Name), suggestion.Value) {
-			remaining.SuggestingAll(suggestion.Name, t.problem.ChangesFor(suggestion))
+			remaining = remaining.SuggestingAll(suggestion.Name, t.problem.ChangesFor(suggestion))
 		}
 	}
 	const undone = "that did not help, so the setting is as it was; "
 	remaining.Next = undone + strings.TrimPrefix(remaining.Next, undone)
-	return &remaining
+	return remaining
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"hash/fnv"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
@@ -110,13 +111,13 @@ func byUrgency(a, b *account.State) int {
 
 // addressOf names where a login is refreshed, well enough to tell one path of a server from another.
 func addressOf(s *account.State) string {
-	address := s.Server
+	addresses := []string{s.Server}
 	for _, f := range s.File.Provider.Fields {
 		if f.Binds && f.Type.IsAddress() {
-			address += " " + s.Settings[f.Key]
+			addresses = append(addresses, s.Settings[f.Key])
 		}
 	}
-	return address
+	return strings.Join(addresses, " ")
 }
 
 // hasRoom reports whether next may start now. Retries leave one place free for an account that has not failed.

@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-func wantEnded(t *testing.T, ctx context.Context, err, cause error) {
+func wantEnded(ctx context.Context, t *testing.T, err, cause error) {
 	t.Helper()
 	<-ctx.Done()
 	if !errors.Is(ctx.Err(), err) || !errors.Is(context.Cause(ctx), cause) {
@@ -27,7 +27,7 @@ func TestWithoutAFreezeItEndsLikeAnOrdinaryTimeout(t *testing.T) {
 			grandchild, cancelGrandchild := context.WithCancel(child)
 			defer cancelGrandchild()
 			for _, each := range []context.Context{ctx, child, grandchild} {
-				wantEnded(t, each, context.DeadlineExceeded, context.DeadlineExceeded)
+				wantEnded(each, t, context.DeadlineExceeded, context.DeadlineExceeded)
 			}
 			if took := time.Since(began); took != limit {
 				t.Errorf("took %v, want %v", took, limit)
@@ -39,12 +39,12 @@ func TestWithoutAFreezeItEndsLikeAnOrdinaryTimeout(t *testing.T) {
 func TestCancellingIsNoTimeout(t *testing.T) {
 	ctx, cancel := WithTimeout(t.Context(), time.Hour)
 	cancel()
-	wantEnded(t, ctx, context.Canceled, context.Canceled)
+	wantEnded(ctx, t, context.Canceled, context.Canceled)
 
 	reason := errors.New("the user left")
 	parent, cancelParent := context.WithCancelCause(t.Context())
 	ctx, cancel = WithTimeout(parent, time.Hour)
 	defer cancel()
 	cancelParent(reason)
-	wantEnded(t, ctx, context.Canceled, reason)
+	wantEnded(ctx, t, context.Canceled, reason)
 }

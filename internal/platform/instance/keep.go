@@ -47,7 +47,7 @@ func (i *Instance) keep() {
 		waited = false
 		select {
 		case <-watch.events:
-		case <-watch.lost: // whatever went missing, the files are looked at again
+		case <-watch.lost: //nolint:errcheck // whatever went missing, the files are looked at again
 		case <-watch.ticks:
 		case <-retry:
 			retry = nil

@@ -112,15 +112,13 @@ func (v *Viewer) rowsInSight() int { return rowsWithin(v.Size().Height) }
 
 func (v *Viewer) lastTop() int { return max(len(v.starts)-v.rowsInSight(), 0) }
 
-// scrollTo reports whether the text has moved.
-func (v *Viewer) scrollTo(row int) bool {
+func (v *Viewer) scrollTo(row int) {
 	row = min(max(row, 0), v.lastTop())
 	if row == v.top {
-		return false
+		return
 	}
 	v.top = row
 	v.Refresh()
-	return true
 }
 
 // placeAt returns the place in the text that is nearest to a point.
