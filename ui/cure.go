@@ -77,15 +77,18 @@ func (c cure) mayBeSomeSetting() bool {
 func (c cure) repeating() []step {
 	check := step{"Check", theme.ConfirmIcon(), sending(link.Check)}
 	logIn := step{string(present.LogIn), theme.LoginIcon(), (*client).login}
+	advises := func(ending string) bool { return strings.HasSuffix(c.problem.Next, ending) }
 	switch p := c.problem; {
 	case p.Refused == flows.RefusedClient, p.Refused == flows.RefusedPassword:
 		return nil
-	case p.Refused == flows.RefusedRequest && strings.HasSuffix(p.Next, "log in again"):
+	case p.Refused == flows.RefusedRequest && advises("log in again"):
 		return []step{check, logIn}
 	case p.Refused == flows.RefusedRequest:
 		return []step{check}
-	case p.Kind == flows.LoginNeeded:
+	case p.Kind == flows.LoginNeeded, advises("or log in again"):
 		return []step{logIn}
+	case advises("before you send it again"): // it may have taken effect, so no button invites a second one
+		return nil
 	case p.Kind == flows.Passing && c.again != nil:
 		return []step{{"Try again", theme.ViewRefreshIcon(), func(*client, accounts.Account) { c.again() }}}
 	case p.Kind == flows.Passing && present.Usable(c.account):

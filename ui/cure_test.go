@@ -128,6 +128,34 @@ func TestAnInconclusiveCheckOffersBothStepsThatItAdvises(t *testing.T) {
 	u.sees("or log in again", "Edit “Check URL”\nLog in\n")
 }
 
+// Glewlwyd refuses a dead refresh token with status 400 and no body.
+func TestARefreshThatIsRefusedWithoutAReasonOffersTheLoginThatItAdvises(t *testing.T) {
+	u := loggedIn(t, "shop-admin")
+	u.box.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if r.Method == http.MethodPost {
+			w.WriteHeader(http.StatusBadRequest)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	})
+	u.shortcut(ctrl, fyne.KeyR)
+	u.sees("Works, with a problem", "or log in again", "Edit settings\nLog in\n")
+}
+
+func TestOnlyARequestThatChangesNothingOffersToTryAgainAfterACut(t *testing.T) {
+	u := loggedIn(t, "obp")
+	u.box.Intercept(func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) })
+	p, echo := u.opensRequestPane(), u.box.Account("obp").Echo
+	p.fill(drafted(http.MethodGet, echo, "", ""))
+	u.taps("Send")
+	u.sees("\nTry again\n")
+
+	p.fill(drafted(http.MethodPost, echo, "", "a=1"))
+	u.taps("Send")
+	u.sees("Find out whether it took effect")
+	u.doesNotSee("Try again")
+}
+
 func TestAWaitingLoginShowsItsRedirectURIAndLeadsToIt(t *testing.T) {
 	u := newUser(t)
 	newPickyServer(t).add(u, "orders", flows.Settings{
