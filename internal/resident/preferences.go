@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tokentray/tokentray/internal/base/backoff"
+	"github.com/tokentray/tokentray/internal/base/wake"
 	"github.com/tokentray/tokentray/internal/prefs"
 )
 
@@ -15,6 +16,7 @@ const pendingEdits = 64
 type preferences struct {
 	edits    chan func(*prefs.Prefs)
 	unstored int
+	look     wake.Signal // asks whether a text editor has changed the file
 }
 
 func (r *Resident) editPrefs(edit func(*prefs.Prefs)) {
@@ -32,6 +34,14 @@ func (r *Resident) editPrefs(edit func(*prefs.Prefs)) {
 func (r *Resident) setView(view prefs.View) {
 	r.state.Prefs.View = view
 	r.editPrefs(func(p *prefs.Prefs) { p.View = view })
+}
+
+// onFocused looks at the preferences file, since the user may have come from a text editor.
+func (r *Resident) onFocused(w *window, focused bool) {
+	w.focused = focused
+	if focused {
+		r.preferences.look.Raise()
+	}
 }
 
 func (r *Resident) setPrefs(p prefs.Prefs, err error) {
@@ -75,10 +85,12 @@ func (r *Resident) keepPreferences() {
 			catchUp(edit)
 		case <-retry:
 			catchUp()
-		case <-look.C:
+		case <-r.preferences.look:
 			if !prefs.Modified(file.profile).Equal(file.seen) {
 				catchUp()
 			}
+		case <-look.C:
+			r.preferences.look.Raise()
 			if today := r.m.Now().YearDay(); today != day {
 				day = today
 				r.stale.Raise()

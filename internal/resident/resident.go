@@ -125,6 +125,7 @@ func New(m *accounts.Manager, options Options) *Resident {
 	r.added = map[string]bool{}
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	r.clipboard.system, r.preferences.edits = options.Clipboard, make(chan func(*prefs.Prefs), pendingEdits)
+	r.preferences.look = wake.NewSignal()
 	r.report.changed = wake.NewSignal()
 	r.rest = newRest(options.SetPace)
 	r.gateway = gateway.Standing{Manager: m, Busy: r.rest.onTraffic}

@@ -18,7 +18,7 @@ func (r *Resident) serve(w *window) {
 		w.shown, w.focused = true, true
 		r.windowShown.Raise()
 	})
-	onLoop(r, c, link.Focused, func(focused bool) { w.focused = focused })
+	onLoop(r, c, link.Focused, func(focused bool) { r.onFocused(w, focused) })
 	onLoop(r, c, link.Closing, func(shows int) { r.onClosing(w, shows) })
 	onLoop(r, c, link.Do, r.run)
 	onLoop(r, c, link.Copy, func(clip link.Clip) { r.copy(clip, accounts.Account{}) })
