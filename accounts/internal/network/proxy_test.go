@@ -77,7 +77,7 @@ func TestAProxyThatWantsALoginIsExplained(t *testing.T) {
 		words          []string
 	}{
 		{[]string{`Basic realm="x"`}, "", "", flows.Passing, []string{"wants a user name and password", "http://USER@127.0.0.1:", "proxy_password"}},
-		{[]string{"NTLM", `basic realm="x"`}, "ana@", "", flows.Passing, []string{"wants a user name and password"}},
+		{[]string{"NTLM", `basic realm="x"`}, "ana@", "", flows.Passing, []string{"wants a password", "; set proxy_password"}},
 		{nil, "", "", flows.Passing, []string{"wants a user name and password"}},
 		{[]string{`Basic realm="x"`}, "ana@", "s3cret", flows.Failed, []string{"refused the user name or password", "proxy_password"}},
 		{[]string{"Negotiate", "NTLM"}, "", "", flows.Passing, []string{"by Negotiate or NTLM", "Px or Cntlm", "set proxy"}},

@@ -113,6 +113,8 @@ func loginWanted(proxy *url.URL, header http.Header) error {
 	case sentPassword: // not Passing, since quick retries could lock the user out
 		return flows.Failed.New(name+" refused the user name or password",
 			"correct them in proxy and proxy_password, or in the system's proxy settings if they come from there")
+	case proxy.User.Username() != "":
+		return flows.Passing.New(name+" wants a password for the user in its address", "set proxy_password")
 	}
 	return flows.Passing.New(name+" wants a user name and password",
 		"set proxy to "+proxy.Scheme+"://USER@"+proxy.Host+", and proxy_password")

@@ -62,7 +62,7 @@ func verify(leaf *x509.Certificate, others []*x509.Certificate, roots *x509.Cert
 // A flaw is one reason why a certificate is not accepted, and what to do about it short of trusting it.
 type flaw struct{ cause, next string }
 
-const askForAnother = "ask its owner for a new certificate"
+const askForAnother = "ask the server's owner for a new certificate"
 
 // distrust explains why the certificate that party showed for host was not accepted. It counts as passing,
 // because that is how hotel Wi-Fi looks from behind https.
@@ -112,7 +112,7 @@ func dateFlaw(cert *x509.Certificate, now time.Time) flaw {
 	const layout = "2 January 2006 at 15:04 MST"
 	switch {
 	case now.After(cert.NotAfter):
-		return flaw{"it expired on " + cert.NotAfter.Format(layout), "check this computer's clock, and " + askForAnother}
+		return flaw{"it expired on " + cert.NotAfter.Format(layout), askForAnother + ", unless this computer's clock is wrong"}
 	case now.Before(cert.NotBefore):
 		return flaw{"it is not valid before " + cert.NotBefore.Format(layout), "check this computer's clock"}
 	}

@@ -107,7 +107,7 @@ func TestARefusedCertificateNamesItsFlawsAndOnlyItsFingerprintLetsItPass(t *test
 		{issue(t, root, nil), "", []string{"its issuer is unknown (it is for 127.0.0.1, from Our root)", "set ca_file"}, true},
 		{issue(t, stranger, nil), ca, []string{"its issuer is not in ca_file", "from Stranger"}, true},
 		{issue(t, nil, nil), "", []string{"it is self-signed"}, true},
-		{issue(t, root, expired), ca, []string{"it expired on 3 February 2021 at 04:05 UTC (", "clock"}, false},
+		{issue(t, root, expired), ca, []string{"it expired on 3 February 2021 at 04:05 UTC (", "the server's owner", "clock"}, false},
 		{issue(t, nil, expired), ca, []string{"04:05 UTC, and it is self-signed"}, false},
 		{issue(t, root, otherName), ca, []string{"it is for another name (it is for orders.example"}, false},
 		{issue(t, root, func(c *x509.Certificate) { c.NotBefore = c.NotAfter.Add(-time.Minute) }), ca, []string{"not valid before"}, false},
