@@ -97,7 +97,7 @@ func wayOut(command, account string, problem *flows.Error) string {
 	switch {
 	case account == "":
 	case problem.Refused == flows.RefusedClient:
-		return ": tokenctl set " + name
+		return ": tokenctl set " + name + " " + cmp.Or(problem.Field, "KEY") + "=VALUE"
 	case problem.Kind == flows.LoginNeeded && command != "login":
 		return ": tokenctl login " + name
 	}

@@ -69,6 +69,6 @@ func (c *cli) askAndReset(whose string, yes bool, reset func(context.Context) er
 	if err := reset(c.ctx); err != nil {
 		return err
 	}
-	c.tell("reset, with a backup in " + c.m.Dir() + "; enter the secrets again: tokenctl set " + cmp.Or(c.subject, "NAME"))
+	c.tell("reset, with a backup in " + c.m.Dir() + "; enter the secrets again: tokenctl set " + cmp.Or(c.subject, "NAME") + " KEY=VALUE")
 	return nil
 }
