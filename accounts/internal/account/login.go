@@ -149,7 +149,7 @@ func (s *State) Checked(c flows.Credential, verdict error, o Outcome, settings f
 // VetExpiry refuses a credential that has expired on arrival.
 func VetExpiry(c flows.Credential, now time.Time) error {
 	if c.Expiry.Passed(now) {
-		return flows.Passing.New("the provider sent a token that has already expired", "check this computer's clock, or try again")
+		return flows.Passing.New("the new token has already expired", "try again; if that goes on, check this computer's clock")
 	}
 	return nil
 }
