@@ -36,7 +36,7 @@ func Decode[T any](path, text string, into *T) error {
 		number = max(parse.Position.Line, number)
 	}
 	line := lines[min(number, len(lines))-1]
-	cause, next := "this is not valid TOML", `write it as key = "value"`
+	cause, next := "this is not valid TOML", `write text as key = "value", and a number as key = 30`
 	switch {
 	case strings.ContainsAny(line, "“”‘’„«»"):
 		cause, next = "it has curly quotes", `replace them with straight ones (")`
