@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"errors"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -205,7 +206,14 @@ func (u *user) secretsPath(name string) string {
 
 func TestALoginThatCannotBeStoredWarnsAndHoldsUpQuitting(t *testing.T) {
 	u := loggedIn(t, "renteon")
-	u.must(os.MkdirAll(filepath.Join(atomicfile.TempName(u.secretsPath("renteon")), "in the way"), 0o700))
+	// The disk must fail while the provider answers: no refresh begins on one that has failed before.
+	u.box.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		reserved := atomicfile.TempName(u.secretsPath("renteon"))
+		if err := errors.Join(os.RemoveAll(reserved), os.MkdirAll(filepath.Join(reserved, "in the way"), 0o700)); err != nil {
+			t.Error(err)
+		}
+		next.ServeHTTP(w, r)
+	})
 	u.shortcut(ctrl, fyne.KeyR)
 	u.sees("only in memory")
 	u.logged(&u.fyne.notifications, "A login could not be stored")
