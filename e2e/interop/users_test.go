@@ -178,6 +178,7 @@ func TestSeveralUsersOfOneClient(t *testing.T) {
 		"side by side in separate windows":            shop.sideBySideInSeparateWindows,
 		"the web app never sees the code":             shop.webAppSeesNoCode,
 		"a script leads to the redirect URI":          shop.redirectByScript,
+		"a script fetches the redirect URI":           shop.redirectInFetch,
 		"without a Chromium the usual browser serves": shop.withoutChromium,
 		"closing the window cancels":                  shop.closingCancels,
 		"the profile is deleted even after a crash":   shop.profileAfterCrash,
@@ -246,6 +247,21 @@ func (s shop) redirectByScript() {
 	if got := s.visits(); len(got) > 0 {
 		s.t.Errorf("the web app got %q", got)
 	}
+}
+
+// Some login pages send their form with fetch, which follows the redirect without leaving the page.
+func (s shop) redirectInFetch() {
+	s.addUser("admin", "redirect_uri="+webRedirect)
+	l, window := s.begin("admin", "--separate"), s.separateWindow()
+	provider := httptest.NewServer(http.RedirectHandler(s.consent(s.t, l.page()), http.StatusSeeOther))
+	defer provider.Close()
+	window.run(`fetch("` + provider.URL + `", {method: "POST", mode: "no-cors"})`)
+	l.ends(0, func() {
+		if got := s.visits(); len(got) > 0 {
+			s.t.Fatalf("the web app got %q", got)
+		}
+	})
+	s.wantUser("admin", "ada")
 }
 
 func (s shop) withoutChromium() {

@@ -113,8 +113,11 @@ func (w *Window) start(program string) error {
 func (w *Window) prepare(ctx context.Context, page string) error {
 	ctx, stop := context.WithTimeoutCause(ctx, startTimeout, errors.New("it did not answer within a minute"))
 	defer stop()
-	documents := []params{{"resourceType": "Document", "requestStage": "Request"}, {"resourceType": "Document", "requestStage": "Response"}}
-	if _, err := w.devtools.call(ctx, "Fetch.enable", params{"patterns": documents}); err != nil {
+	patterns := []params{
+		{"requestStage": "Request"},                              // of any kind, since a script's fetch follows redirects too
+		{"requestStage": "Response", "resourceType": "Document"}, // a redirect to an app's own scheme makes no request
+	}
+	if _, err := w.devtools.call(ctx, "Fetch.enable", params{"patterns": patterns}); err != nil {
 		return err
 	}
 	everyPage := params{"autoAttach": true, "waitForDebuggerOnStart": true, "flatten": true, "filter": []params{{"type": "page"}}}
@@ -147,8 +150,8 @@ func (w *Window) Closed() <-chan struct{} { return w.closed }
 // Close ends the browser and deletes its profile.
 func (w *Window) Close() {
 	if w.process != nil {
-		w.devtools.send("", "Browser.close", nil)
 		overdue := time.AfterFunc(closeTimeout, func() { _ = w.process.Process.Kill() })
+		w.devtools.send("", "Browser.close", nil) // it blocks if a browser that hangs has let the pipe fill up
 		_ = w.process.Wait() // how it ends is of no interest
 		overdue.Stop()
 		endHelpers(w.process.Process)
@@ -179,7 +182,7 @@ func (w *Window) onEvent(method string, e event) {
 	}
 }
 
-// onRequest lets a page load unless it is the provider's answer, or redirects to that.
+// onRequest lets a request go on unless it is the provider's answer, or redirects to that.
 func (w *Window) onRequest(e event) {
 	text, isAnswer := "", false
 	if next := w.nextAddress(e); leadsTo(next, w.redirectURI) {
