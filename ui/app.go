@@ -51,7 +51,8 @@ type App struct {
 	fyne     fyne.App
 	m        *accounts.Manager
 	options  Options
-	onThread func(func()) // fyne.Do, which tests replace with a queue of their own
+	onThread func(func())  // fyne.Do, which tests replace with a queue of their own
+	tray     resident.Tray // Fyne's, unless a test has put in the one that the program tokentray has
 
 	stop     context.CancelFunc // ends the resident
 	result   chan error         // of the resident
@@ -76,9 +77,12 @@ func (a *App) Run() error {
 func (a *App) start() {
 	ctx, stop := context.WithCancel(context.Background())
 	a.stop = stop
+	if a.tray == nil {
+		a.tray = newFyneTray(a)
+	}
 	r := resident.New(a.m, resident.Options{
 		Hidden: a.options.Hidden, Demo: a.options.Demo, Raised: a.options.Raised,
-		Tray: newFyneTray(a), Panel: watchPanel(ctx, a.options.Desktop),
+		Tray: a.tray, Panel: watchPanel(ctx, a.options.Desktop),
 		Clipboard: &fyneClipboard{app: a}, Notifier: fyneNotifier{a}, Alert: fyneNotifier{a}.send,
 		Open: a.options.Desktop.Open, StartWindow: a.startWindow, Log: log.New(io.Discard, "", 0),
 	})

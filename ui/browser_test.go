@@ -52,10 +52,14 @@ func TestALoginAsTheWrongUserOffersASeparateWindow(t *testing.T) {
 
 func TestTheTrayLogsInWithASeparateWindow(t *testing.T) {
 	u := withoutChromium(t, flows.Settings{"group": "Shop"})
-	for _, item := range u.fyne.menu.Items {
-		if item.Label == present.LogInSeparately {
-			item.ChildMenu.Items[0].Action()
+	u.until("the tray offers it", func() bool {
+		for _, item := range u.panel.items() {
+			if item.Label == present.LogInSeparately {
+				item.Children[0].Click()
+				return true
+			}
 		}
-	}
+		return false
+	})
 	u.sees("does not name a program")
 }

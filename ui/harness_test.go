@@ -24,6 +24,7 @@ import (
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/catalog"
 	"github.com/tokentray/tokentray/internal/demo"
+	"github.com/tokentray/tokentray/internal/platform/tray"
 	"github.com/tokentray/tokentray/internal/present"
 	"github.com/tokentray/tokentray/internal/sandbox"
 
@@ -102,6 +103,7 @@ type user struct {
 	app     *App
 	fyne    *fakeApp
 	desktop *fakeDesktop
+	panel   *panel // nil to have Fyne draw the tray
 	posted  chan func()
 	raised  chan struct{}
 	pages   record       // that the browser was asked to open
@@ -115,7 +117,7 @@ type user struct {
 // newUser has a profile with these of the sandbox's accounts. The app is not started yet.
 func newUser(t *testing.T, names ...string) *user {
 	t.Helper()
-	u := &user{T: t, desktop: &fakeDesktop{}, posted: make(chan func(), 4096), raised: make(chan struct{})}
+	u := &user{T: t, desktop: &fakeDesktop{}, panel: &panel{}, posted: make(chan func(), 4096), raised: make(chan struct{})}
 	now := func() time.Time { return time.Now().Add(time.Duration(u.skew.Load())) }
 	var err error
 	u.box, err = sandbox.Start(sandbox.Options{Now: now})
@@ -147,6 +149,11 @@ func (u *user) launch(options Options) *user {
 	options.Desktop, options.Raised = u.desktop, u.raised
 	u.app = New(u.fyne, accounts.New(u.options), options)
 	u.app.onThread = func(f func()) { u.posted <- f }
+	if u.panel != nil {
+		keeper := tray.NewKeeper()
+		go keeper.Run(u.Context(), u.panel)
+		u.app.tray = keeper
+	}
 	u.app.start()
 	u.Cleanup(func() { _ = u.app.finish() }) // some tests leave the disk full on purpose
 	return u
@@ -461,33 +468,6 @@ func (u *user) isAccepted(address, headers string) {
 	if reply := u.send(flows.Request{URL: address}, headers); !reply.OK() {
 		u.Fatalf("%s answered %s to\n%s\n%s", address, reply.StatusLine(), headers, reply.Body)
 	}
-}
-
-func (u *user) trayLabels() []string {
-	var labels []string
-	for _, item := range u.fyne.menu.Items {
-		labels = append(labels, item.Label)
-	}
-	return labels
-}
-
-// clicksTray clicks the first item of the tray menu, at any depth, that has all of the phrases.
-func (u *user) clicksTray(phrases ...string) {
-	u.Helper()
-	var click func(*fyne.Menu) bool
-	click = func(menu *fyne.Menu) bool {
-		return slices.ContainsFunc(menu.Items, func(item *fyne.MenuItem) bool {
-			if item.ChildMenu != nil {
-				return click(item.ChildMenu)
-			}
-			if item.Disabled || slices.ContainsFunc(phrases, func(phrase string) bool { return !strings.Contains(item.Label, phrase) }) {
-				return false
-			}
-			item.Action()
-			return true
-		})
-	}
-	u.until(fmt.Sprintf("the tray has %q", phrases), func() bool { return click(u.fyne.menu) })
 }
 
 func (u *user) logged(l *record, prefix string) {

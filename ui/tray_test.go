@@ -1,9 +1,10 @@
 package ui
 
 import (
-	"bytes"
+	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -13,36 +14,46 @@ import (
 	"github.com/tokentray/tokentray/internal/prefs"
 )
 
+// A panel stands in for the system's tray, below the keeper that the program runs.
+type panel struct {
+	menu atomic.Pointer[[]tray.Item]
+	icon atomic.Int64
+}
+
+func (p *panel) Opened() <-chan struct{}  { return nil }
+func (p *panel) Clicked() <-chan struct{} { return nil }
+func (p *panel) IsOpen() bool             { return false }
+func (p *panel) SetIcon(icon tray.Icon)   { p.icon.Store(int64(icon)) }
+func (p *panel) SetMenu(menu []tray.Item) { p.menu.Store(&menu) }
+
+func (p *panel) items() []tray.Item {
+	if menu := p.menu.Load(); menu != nil {
+		return *menu
+	}
+	return nil
+}
+
 func (u *user) seesIcon(icon tray.Icon) {
 	u.Helper()
-	u.until("the icon changes", func() bool { return u.fyne.icon != nil && bytes.Equal(u.fyne.icon.Content(), icon.PNG()) })
+	u.until("the icon changes", func() bool { return u.panel.icon.Load() == int64(icon) })
 }
 
-// The tray that ships is tested in package resident. These tests are of the one that [New] draws with Fyne,
-// and of what the window shows after a click.
-
-func TestTheEmbeddedAppsTrayLogsInCopiesAndConfirms(t *testing.T) {
-	u := newUser(t, "renteon").start(Options{Hidden: true})
-	u.clicksTray("Coastline", "Log in")
-	token := u.copied(func() { u.clicksTray("Coastline", "Copy token") })
-	u.isAccepted(u.box.Account("renteon").Probe, "Authorization: Bearer "+token)
-	u.seesIcon(tray.Copied)
-	u.logged(&u.desktop.done, "confirm Coastline Cars bookings: Copied the token.")
-	u.seesIcon(tray.Calm)
-	if u.app.client != nil {
-		t.Error("a window was made")
+// clicksTray clicks the first item of the tray menu, at any depth, that has all of the phrases.
+func (u *user) clicksTray(phrases ...string) {
+	u.Helper()
+	var click func(tray.Item) bool
+	click = func(item tray.Item) bool {
+		if item.Children != nil {
+			return slices.ContainsFunc(item.Children, click)
+		}
+		lacks := func(phrase string) bool { return !strings.Contains(item.Label, phrase) }
+		if item.Click == nil || slices.ContainsFunc(phrases, lacks) {
+			return false
+		}
+		item.Click()
+		return true
 	}
-}
-
-func TestRoutineRefreshesDoNotRebuildTheEmbeddedAppsMenu(t *testing.T) {
-	u := loggedIn(t, "renteon", "oauth2-client")
-	u.until("the tray has both accounts", func() bool { return strings.Count(strings.Join(u.trayLabels(), "\n"), "Copy token") == 2 })
-	rebuilds := u.fyne.rebuilds
-	u.clicksTray("Refresh all")
-	u.sees("Refreshed 2 logins.")
-	if u.box.Grants("renteon", "refresh_token") != 1 || u.fyne.rebuilds != rebuilds || len(u.fyne.notifications.all()) > 0 {
-		t.Errorf("%d refreshes, %d rebuilds, notifications %q", u.box.Grants("renteon", "refresh_token"), u.fyne.rebuilds-rebuilds, u.fyne.notifications.all())
-	}
+	u.until(fmt.Sprintf("the tray has %q", phrases), func() bool { return slices.ContainsFunc(u.panel.items(), click) })
 }
 
 func TestAFailedCopyFromTheTrayBringsUpTheReason(t *testing.T) {

@@ -3,11 +3,13 @@ package resident
 import (
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/platform/tray"
+	"github.com/tokentray/tokentray/internal/prefs"
 )
 
 func TestACopyOfADeadCredentialIsFollowedByANotification(t *testing.T) {
@@ -21,6 +23,30 @@ func TestACopyOfADeadCredentialIsFollowedByANotification(t *testing.T) {
 	d.click("Typo.*Copy")
 	d.hears("Typo: Copied")
 	d.hears("may not work", "Typo failed its check")
+}
+
+func TestThePreferenceSwitchesTheCheckAfterACopyOff(t *testing.T) {
+	d := start(t)
+	key := d.Sandbox.Account("apikey")
+	key.Label, key.Settings["token"] = "Typo", "a wrong key"
+	d.must(d.Add(d.Context(), key))
+	d.item("Typo.*check failed")
+	var requests atomic.Int32
+	d.Sandbox.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		requests.Add(1)
+		next.ServeHTTP(w, r)
+	})
+
+	r := d.resident
+	for _, isOn := range []bool{false, true} {
+		r.await(func() { r.editPrefs(func(p *prefs.Prefs) { p.CheckAfterCopy = isOn }) })
+		d.click("Typo.*Copy")
+		d.hears("Typo: Copied")
+	}
+	d.hears("may not work")
+	if got := requests.Load(); got != 1 {
+		t.Errorf("the two copies led to %d checks, want only the second one's", got)
+	}
 }
 
 func TestACopyDuringACheckIsCheckedAfterIt(t *testing.T) {
