@@ -38,27 +38,37 @@ type flow struct {
 	flows.Bearer
 	settings flows.Settings
 	root     string
+	doubtful string // see [rootOf]
 	token    oauth2.Endpoint
 }
 
-// withCulture matches an address that ends in a culture such as en or hr-HR, alone or before /token or /api.
-var withCulture = lazy.Regexp(`^(https?://.+)/([a-z]{2}(?:-[A-Za-z]{2,4}){0,2})(?:/token|/api)?$`)
+var (
+	// withCulture matches an address that may end in a culture such as en or hr-HR, alone or before /token or /api.
+	withCulture = lazy.Regexp(`^(https?://.+)/([a-z]{2}(?:-[A-Za-z]{2,4}){0,2})(/token|/api)?$`)
+	withCountry = lazy.Regexp(`-[A-Z]{2}$`)
+)
 
 // rootOf takes a base_url that was copied from Renteon's manual too. Its culture counts unless another one is set.
-func rootOf(s flows.Settings) string {
+// A last part that may as well be a folder, such as /qa, stays one and is returned as doubtful.
+func rootOf(s flows.Settings) (root, doubtful string) {
 	base, culture := s["base_url"], s["culture"]
 	if match := withCulture().FindStringSubmatch(base); match != nil {
-		base = match[1]
-		if culture == usualCulture {
-			culture = match[2]
+		last, endpoint := match[2], match[3]
+		switch {
+		case last != usualCulture && last != culture && endpoint == "" && !withCountry().MatchString(last):
+			doubtful = last
+		case culture == usualCulture:
+			base, culture = match[1], last
+		default:
+			base = match[1]
 		}
 	}
-	return base + "/" + url.PathEscape(culture)
+	return base + "/" + url.PathEscape(culture), doubtful
 }
 
 func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
-	root := rootOf(s)
-	return flow{settings: s, root: root, token: oauth2.Endpoint{
+	root, doubtful := rootOf(s)
+	return flow{settings: s, root: root, doubtful: doubtful, token: oauth2.Endpoint{
 		Env: env, URL: root + "/token", Client: oauth2.Client{ID: s["client_id"], Auth: oauth2.None}, Lifetime: datedLifetime,
 	}}, nil
 }
@@ -73,6 +83,11 @@ func (f flow) Login(ctx context.Context, _ flows.Person) (flows.Credential, erro
 		"grant_type": {"password"}, "username": {s["username"]}, "password": {s["password"]},
 		"salt": {salt}, "signature": {signature(s, salt)},
 	})
+	if f.doubtful != "" && err != nil && flows.AsError(err).Status == http.StatusNotFound {
+		missing := *flows.AsError(err)
+		missing.Next = "check base_url; if its last part is the culture, set culture=" + f.doubtful
+		err = missing.Suggesting("culture", f.doubtful)
+	}
 	if flows.KindOf(err) == flows.LoginNeeded {
 		masked := s.With(flows.Settings{"client_secret": "{secret}", "password": "{password}"})
 		refused := *flows.AsError(err)

@@ -97,9 +97,20 @@ func TestAnAddressFromTheManualIsUnderstood(t *testing.T) {
 		{"/en", "de", "/de"},
 		{"/rentals", "", "/rentals/en"},
 		{"/qa/en", "", "/qa/en"},
+		{"/qa", "", "/qa/en"},
+		{"/qa-test", "de", "/qa-test/de"},
+		{"/hr", "hr", "/hr"},
+		{"/hr/token", "", "/hr"},
+		{"/hr-HR", "", "/hr-HR"},
 	} {
 		settings := agency.With(flows.Settings{"base_url": "https://cars.example" + c.path, "culture": c.culture})
 		a := flowtest.Open(t, Provider(), settings, flowtest.Env(nil))
 		flowtest.Want(t, c.path, a.Flow.Traits().API, "https://cars.example"+c.want+"/api")
 	}
+}
+
+func TestAFolderThatIsNotThereIsOfferedAsTheCulture(t *testing.T) {
+	settings := agency.With(flows.Settings{"base_url": "https://cars.example/hr"})
+	_, err := flowtest.Open(t, Provider(), settings, flowtest.Env(flowtest.Respond(404, "<html></html>"))).Login(nil)
+	flowtest.Want(t, "suggestions", flows.AsError(err).Suggestions(), []flows.Pair{{Name: "culture", Value: "hr"}})
 }
