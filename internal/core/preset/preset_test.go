@@ -190,6 +190,7 @@ func TestPresetsKnowTheirServices(t *testing.T) {
 			"salesforce", "domain=a--b.sandbox.my.salesforce.com grant=jwt_bearer jwt_claims=sub=u",
 			"jwt_claims=aud=https://test.salesforce.com,sub=u",
 		},
+		{"salesforce", "domain=a.my.site.com/shop grant=jwt_bearer username=u", "jwt_claims=aud=https://a.my.site.com/shop,sub=u"},
 		{
 			"netsuite", "account_id=1",
 			"revoke_url=https://1.suitetalk.api.netsuite.com/services/rest/auth/oauth2/v1/revoke assertion_claims=",
@@ -204,6 +205,7 @@ func TestPresetsKnowTheirServices(t *testing.T) {
 			"issuer=https://issuer-cognito-idp.us-east-1.amazonaws.com/us-east-1_A",
 		},
 		{"cognito", "user_pool_id=us-east-1_A token_kind=id", "token_path=id_token"},
+		{"cognito", "user_pool_id=us-east-1_A token_kind=id scope=orders/read,openid", "token_path=id_token"},
 		{"github", "base_url=acme.ghe.com", "token_url=https://acme.ghe.com/login/oauth/access_token api_url=https://api.acme.ghe.com"},
 		{"paypal", "", "token_url=https://api-m.sandbox.paypal.com/v1/oauth2/token production="},
 		{"paypal", "environment=live", "api_url=https://api-m.paypal.com production=true"},
@@ -274,6 +276,7 @@ func TestWhatAServiceWouldRefuseIsRefusedAtOnce(t *testing.T) {
 		{"auth0", "domain=https://manage.auth0.com/dashboard/eu/t", "domain is the dashboard's address"},
 		{"salesforce", "grant=client_credentials", "enter your My Domain"},
 		{"salesforce", "grant=jwt_bearer", "username is missing"},
+		{"cognito", "user_pool_id=r-1_A token_kind=id scope=orders/read", "scope lacks openid"},
 		{"google", "client_id=c", "client_secret is missing"},
 		{"netsuite", "account_id=1 client_id=c grant=client_credentials private_key=k", "key_id is missing"},
 	} {
