@@ -3,7 +3,6 @@ package accounts
 import (
 	"context"
 
-	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/login"
 	"github.com/tokentray/tokentray/flows"
 )
@@ -18,9 +17,6 @@ const (
 	// UsualBrowser is the user's own, in place of a separate window. The server is told to ask who logs in.
 	UsualBrowser = BrowserChoice(login.UsualBrowser)
 )
-
-// SeparateWindowAdvice ends each of [Account.Warnings] that says that the login may be for the wrong user.
-const SeparateWindowAdvice = account.SeparateWindowAdvice
 
 // LoginOptions change how [Manager.Login] involves the person.
 type LoginOptions struct {

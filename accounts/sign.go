@@ -87,16 +87,22 @@ func (m *Manager) sign(ctx context.Context, s *account.State, typed flows.Reques
 		return Signed{}, err
 	}
 	asTyped := req.URL
-	if respeller, ok := signer.(flows.Respeller); ok {
-		req.URL = respeller.Respell(req.URL)
-	}
+	req.URL = respelled(signer, req.URL)
 	signature, err := s.Env.Sign(signer, s.Credential(m.clock.Read()), req)
 	signed := signedOf(s, typed, req, signature)
 	if req.URL != asTyped {
-		respelled := "send the request to exactly " + req.URL + " since the signature covers this spelling, which no client changes"
-		signed.Warning = strings.TrimSuffix(respelled+"; "+signed.Warning, "; ")
+		advice := "send the request to exactly " + req.URL + " since the signature covers this spelling, which no client changes"
+		signed.Warning = strings.TrimSuffix(advice+"; "+signed.Warning, "; ")
 	}
 	return signed, err
+}
+
+// respelled returns the spelling of address to sign when another program is going to send the request.
+func respelled(signer flows.Signer, address string) string {
+	if respeller, ok := signer.(interface{ Respell(address string) string }); ok {
+		return respeller.Respell(address)
+	}
+	return address
 }
 
 // signerFor returns the account's flow, unless that needs a challenge. It then gets one by a GET without a
@@ -192,9 +198,7 @@ func (m *Manager) Remember(ctx context.Context, name string, req flows.Request) 
 		return err
 	}
 	return m.store.Change(ctx, name, func(s *account.State) error {
-		if respeller, ok := s.Flow.(flows.Respeller); ok { // the tray's headers are for this request, as it is shown
-			req.URL = respeller.Respell(req.URL)
-		}
+		req.URL = respelled(s.Flow, req.URL) // the tray's headers are for this request, as it is shown
 		r := s.Record
 		if len(r.Requests) > 0 && r.Requests[0].Equal(req) {
 			return nil

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/core/browser"
 	"github.com/tokentray/tokentray/internal/sandbox"
 )
 
@@ -36,7 +37,7 @@ func TestASecondAccountOfOneClientIsNeverSilentlyTheFirstUser(t *testing.T) {
 	equal(t, "a login for another scope asks", must(w.asksWho("reports")), false)
 	equal(t, "the second login asks", must(w.asksWho("buyer")), true)
 
-	says(t, strings.Join(w.expect("buyer", Ready).Warnings, "\n"), "the same user as “The admin”", SeparateWindowAdvice)
+	says(t, strings.Join(w.expect("buyer", Ready).Warnings, "\n"), "the same user as “The admin”", browser.SeparateAdvice)
 	equal(t, "warnings for another scope", len(w.expect("reports", Ready).Warnings), 0)
 	ok(t, w.Load(w.ctx))
 	equal(t, "warnings in the window", len(w.shown("buyer").Warnings), 1)
@@ -59,7 +60,7 @@ func TestAnUnknownUserIsNotTakenForAnother(t *testing.T) {
 		w.addLike(name, flows.Settings{"scope": "orders", "token_path": "refresh_token"}) // that one is no JWT
 		w.login(name)
 	}
-	says(t, strings.Join(w.expect("buyer", Ready).Warnings, "\n"), "may be the same user as in “admin”", SeparateWindowAdvice)
+	says(t, strings.Join(w.expect("buyer", Ready).Warnings, "\n"), "may be the same user as in “admin”", browser.SeparateAdvice)
 }
 
 func TestAfterTheWrongUserTheServerIsToldToAsk(t *testing.T) {

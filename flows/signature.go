@@ -43,12 +43,6 @@ func (s Signature) Apply(req Request) Request {
 	return req
 }
 
-// A Respeller is a [Signer] whose signature covers the spelling of a URL. Respell returns the same URL
-// in a spelling that clients send unchanged, for a request that another program is going to send.
-type Respeller interface {
-	Respell(address string) string
-}
-
 // An Explanation lets a tester redo a signature by hand. Keys and passwords are never in it.
 type Explanation struct {
 	Algorithm string

@@ -11,7 +11,8 @@ import (
 // escapes brackets and writes every escape anew.
 var changeable = lazy.Regexp(`['\[\]]|%[0-9a-fA-F]{2}`)
 
-// Respell implements [flows.Respeller]. wallee's signatures cover the query letter by letter.
+// Respell returns the same URL in a spelling that clients send unchanged, since wallee's signatures cover the
+// query letter by letter.
 func (client) Respell(address string) string {
 	path, query, hasQuery := strings.Cut(address, "?")
 	if !hasQuery {

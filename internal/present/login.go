@@ -6,6 +6,7 @@ import (
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/core/browser"
 )
 
 // LogInSeparately is the caption of a login in a separate browser window.
@@ -22,7 +23,7 @@ func UsesBrowser(a accounts.Account) bool {
 
 // DoubtsUser reports whether a warning says that the login may be for the wrong user.
 func DoubtsUser(warning string) bool {
-	return strings.HasSuffix(warning, accounts.SeparateWindowAdvice)
+	return strings.HasSuffix(warning, browser.SeparateAdvice)
 }
 
 // MayBeWrongUser reports whether the account has such a warning.

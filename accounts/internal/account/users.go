@@ -7,10 +7,8 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
+	"github.com/tokentray/tokentray/internal/core/browser"
 )
-
-// SeparateWindowAdvice ends each warning that a login may be for the wrong user.
-const SeparateWindowAdvice = "log in with a separate window"
 
 // ClientOf names the server, client and scope of a login through the browser, given its effective settings.
 // Accounts that agree in these are usually meant for different users. It is "" for any other login.
@@ -80,9 +78,9 @@ func (u Users) Warnings(s *State) []string {
 	other := u[s.user][i]
 	warning := "this account is logged in as the same user as “" + other.File.Label(other.Name) + "”; "
 	if _, unknown := s.File.Provider.Field("expected_user"); unknown == nil {
-		return []string{warning + "if that is meant, set expected_user, or else " + SeparateWindowAdvice}
+		return []string{warning + "if that is meant, set expected_user, or else " + browser.SeparateAdvice}
 	}
-	return []string{warning + "for another user, " + SeparateWindowAdvice}
+	return []string{warning + "for another user, " + browser.SeparateAdvice}
 }
 
 // WithUnknownUser adds a notice to the identity from a browser that may have been logged in as the user of other.
@@ -92,6 +90,6 @@ func WithUnknownUser(id flows.Identity, other *State) flows.Identity {
 		id.Notice += ". Also, "
 	}
 	id.Notice += "the server does not say who logged in, so this may be the same user as in “" +
-		plain.Clip(other.File.Label(other.Name), longestLabel) + "”; to be sure, " + SeparateWindowAdvice
+		plain.Clip(other.File.Label(other.Name), longestLabel) + "”; to be sure, " + browser.SeparateAdvice
 	return id
 }

@@ -20,6 +20,9 @@ import (
 // patience is how long an opener gets to fail. One that is still running by then is the browser.
 const patience = 2 * time.Second
 
+// SeparateAdvice ends each warning that a login may be for the wrong user, so that the front ends can offer a [Window].
+const SeparateAdvice = "log in with a separate window"
+
 // IsSeparate reports whether an account's browser setting asks for a [Window], and so is no command.
 func IsSeparate(setting string) bool { return strings.EqualFold(setting, "separate") }
 

@@ -152,7 +152,7 @@ func (w *Window) Close() {
 	if w.process != nil {
 		overdue := time.AfterFunc(closeTimeout, func() { _ = w.process.Process.Kill() })
 		w.devtools.send("", "Browser.close", nil) // it blocks if a browser that hangs has let the pipe fill up
-		_ = w.process.Wait() // how it ends is of no interest
+		_ = w.process.Wait()                      // how it ends is of no interest
 		overdue.Stop()
 		endHelpers(w.process.Process)
 	}
