@@ -30,7 +30,7 @@ func TestASecondAccountOfOneClientIsNeverSilentlyTheFirstUser(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	w.addLike("admin", flows.Settings{"scope": "openid email", "label": "The admin"})
-	w.addLike("buyer", flows.Settings{"scope": "email openid"})
+	w.addLike("buyer", flows.Settings{"scope": "email openid offline_access"})
 	w.addLike("reports", flows.Settings{"scope": "openid reports"})
 	equal(t, "the first login asks", must(w.asksWho("admin")), false)
 	w.Manager = w.other() // as tokenctl, which has read no other account

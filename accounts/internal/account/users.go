@@ -20,13 +20,19 @@ func ClientOf(provider flows.Provider, settings flows.Settings) string {
 	for _, f := range provider.Fields {
 		switch {
 		case f.Key == "scope":
-			parts = append(parts, strings.Join(slices.Sorted(slices.Values(settings.List(f.Key))), " "))
+			scopes := slices.DeleteFunc(settings.List(f.Key), isOfflineScope)
+			slices.Sort(scopes)
+			parts = append(parts, strings.Join(scopes, " "))
 		case f.Binds && !f.Type.IsSecret() && f.Key != "expected_user":
 			parts = append(parts, settings[f.Key])
 		}
 	}
 	return strings.Join(parts, "\x00")
 }
+
+// isOfflineScope reports a scope that only asks for a refresh token. One account may have it in scope, and
+// another in offline_scope.
+func isOfflineScope(scope string) bool { return scope == "offline_access" || scope == "refresh_token" }
 
 // UserOf tells the users of one client apart. It is "" if the server has not said who logged in.
 // The subject comes first, since a check may put an email address in place of the name that is shown.
