@@ -29,6 +29,7 @@ type flow struct {
 }
 
 func open(s flows.Settings, env flows.Env) (flows.Flow, error) {
+	s = keepingSelections(s)
 	placement, err := bearer.NewPlacement(s)
 	if err := cmp.Or(err, vetTemplates(s), vetRefresh(s)); err != nil {
 		return nil, err

@@ -38,19 +38,19 @@ func (f flow) readerFor(a answer) (_ bearer.Reader, notice string) {
 	if f.settings["token_path"] != "" || a.fields.String(usual.Token...) != "" {
 		return usual, ""
 	}
+	readerAt := func(path string) bearer.Reader { return newReader(f.settings.With(flows.Settings{"token_path": path})) }
+	if isJWT(a.plainValue()) { // that is no guess, whatever the headers have
+		return readerAt(wholeBody), ""
+	}
 	sole, found := a.soleToken()
 	if !found || f.keepsCookies() && !isJWT(sole.value) { // beside cookies, a wrong guess could only do harm
 		return usual, ""
-	}
-	guessed := newReader(f.settings.With(flows.Settings{"token_path": sole.path}))
-	if sole.path == wholeBody && isJWT(sole.value) { // that is no guess
-		return guessed, ""
 	}
 	place := "“" + sole.path + "” in the reply"
 	if sole.path == wholeBody {
 		place = "the whole reply, whose path is “.”,"
 	}
-	return guessed, "TokenTray took " + place + " for the token; set token_path to confirm or correct that"
+	return readerAt(sole.path), "TokenTray took " + place + " for the token; set token_path to confirm or correct that"
 }
 
 // read returns what there is of a credential in the answer to a login or a refresh. It is not vetted.

@@ -29,7 +29,7 @@ func basicKeys(s flows.Settings) (user, secret string) {
 
 func values(s flows.Settings) placeholder.Values {
 	user, secret := basicKeys(s)
-	all := placeholder.Values{"basic": base64.StdEncoding.EncodeToString([]byte(s[user] + ":" + s[secret]))}
+	all := placeholder.Values{"basic": base64.StdEncoding.EncodeToString([]byte(s[user] + ":" + s[secret])), braceName: "{"}
 	for _, key := range credentialKeys {
 		all[key] = s[key]
 	}

@@ -65,6 +65,19 @@ func TestNoValueBreaksOutOfItsPlace(t *testing.T) {
 	}
 }
 
+func TestASelectionInGraphQLIsNoPlaceholder(t *testing.T) {
+	const (
+		login   = `{"query": "mutation{login(user: \"{username}\"){jwt}}"}`
+		refresh = `{"query": "mutation {renew(with: \"{refresh_token}\", old: \"Bearer {token}\") {token}\n}"}`
+	)
+	a := openWith(t, flows.Settings{"login_body": login, "refresh_body": refresh, "refresh_url": "https://api.example/refresh"},
+		flowtest.Respond(200, `{"token":"t","refresh_token":"r"}`))
+	_, err := a.Refresh(a.MustLogin())
+	flowtest.Must(t, err)
+	flowtest.Want(t, "login", a.Sent("")[0].Body, `{"query": "mutation{login(user: \"ada\"){jwt}}"}`)
+	flowtest.Want(t, "refresh", a.Sent("")[1].Body, `{"query": "mutation {renew(with: \"r\", old: \"Bearer t\") {token}\n}"}`)
+}
+
 func TestATemplateThatCannotWorkIsRefused(t *testing.T) {
 	for words, settings := range map[string]flows.Settings{
 		"inside quotes":            {"login_body": `{"pin": {password}}`},
@@ -94,6 +107,7 @@ func TestTheTokenIsFoundWhereverItIs(t *testing.T) {
 	}{
 		{"", "t", flowtest.Respond(201, `{"data":{"accessToken":"t"}}`)},
 		{"", jwt, flowtest.Respond(200, `"`+jwt+`"`)},
+		{"", jwt, flowtest.Respond(200, jwt, "X-Session-Id", opaque)},
 		{"sessions.0.id", "12", flowtest.Respond(200, `{"sessions":[{"id":12}]}`)},
 		{"header:x-auth-token", "t", flowtest.Respond(204, "", "X-Auth-Token", "t")},
 		{"header:Authorization", "t", flowtest.Respond(200, "OK", "Authorization", "Bearer t")},
