@@ -109,3 +109,28 @@ func TestCookiesAreAsSecretAsTokens(t *testing.T) {
 	broken := flows.HeaderLines(must(w.SignWith(w.ctx, "site", flows.Get("/items"), BrokenCredential)).Header)
 	equal(t, "a broken credential", strings.HasPrefix(broken, "Cookie: sid=") && !strings.Contains(broken, id), true)
 }
+
+func TestAnImportSendsNoPartOfALoginToAnotherServer(t *testing.T) {
+	t.Parallel()
+	w, _ := quietWorld(t, "right")
+	ok(t, w.Set(w.ctx, "site", flows.Settings{
+		"api_url": "https://api.invalid", "logout_url": "https://out.invalid/", "api_headers": "X-Csrf: {cookie:csrf}",
+	}))
+	drops := func(key, value string) bool {
+		d := must(w.Definition(w.ctx, "site"))
+		settings, problems := d.Provider.Clean(d.Settings.With(flows.Settings{key: value}))
+		ok(t, problems.Err())
+		d.Settings, _ = d.Provider.Split(settings)
+		return w.preview(d).DropsSecrets
+	}
+	equal(t, "a cookie that the API has had", drops("api_query", "csrf={cookie:csrf}"), false)
+	for key, value := range map[string]string{
+		"api_headers":  "X-Session: {cookie:sid}",
+		"api_query":    "next={reply:refresh_token}",
+		"token_header": "X-Token: {token} {header:Set-Cookie}",
+		"logout_url":   "https://out.invalid/{cookie:sid}",
+		"prepare_url":  "https://other.invalid/",
+	} {
+		equal(t, key, drops(key, value), true)
+	}
+}

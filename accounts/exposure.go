@@ -30,7 +30,7 @@ func (d Definition) keepsToHostsOf(old Definition) bool {
 }
 
 // exposures lists who is sent what. Every server gets the token. An API gets nothing else, unless a
-// template of its requests has a secret.
+// template of its requests has a secret or another part of the login, such as a cookie.
 func (d Definition) exposures() map[exposure]bool {
 	all := map[exposure]bool{}
 	add := func(origins []string, secret string) {
@@ -38,6 +38,7 @@ func (d Definition) exposures() map[exposure]bool {
 			all[exposure{origin, secret}] = true
 		}
 	}
+	template := func(key string) placeholder.Template { return placeholder.Parse(d.Settings[key] + d.Unfilled[key]) }
 	apis := []string{anyAPI}
 	add(d.origins(func(f flows.Field) bool { return f.Binds }), everything)
 	for _, f := range d.Provider.Fields {
@@ -51,9 +52,15 @@ func (d Definition) exposures() map[exposure]bool {
 		} else {
 			add(origins, "the client's proof for "+f.Key)
 		}
+		for _, name := range placeholder.ParseAddress(d.Settings[f.Key] + d.Unfilled[f.Key]).Received() {
+			add(origins, name)
+		}
 	}
-	for _, key := range []string{"api_headers", "api_query"} {
-		for _, name := range placeholder.Parse(d.Settings[key] + d.Unfilled[key]).Names() {
+	for _, key := range []string{"api_headers", "api_query", "token_header"} {
+		for _, name := range template(key).Received() {
+			add(apis, name)
+		}
+		for _, name := range template(key).Names() {
 			f, unknown := d.Provider.Field(name)
 			if unknown == nil && f.Type.IsSecret() && name != "token" {
 				add(apis, f.Key)

@@ -44,8 +44,8 @@ func uses(s flows.Settings, template, key string) bool {
 }
 
 func templateOf(s flows.Settings, key string) placeholder.Template {
-	if key == "logout_url" { // an address is stored with its braces escaped
-		return placeholder.Parse(strings.NewReplacer("%7B", "{", "%7D", "}").Replace(s[key]))
+	if key == "logout_url" {
+		return placeholder.ParseAddress(s[key])
 	}
 	return placeholder.Parse(s[key])
 }

@@ -48,6 +48,11 @@ func Parse(text string) Template {
 	return t
 }
 
+// ParseAddress is [Parse] for an address, which is stored with its braces escaped.
+func ParseAddress(address string) Template {
+	return Parse(strings.NewReplacer("%7B", "{", "%7D", "}").Replace(address))
+}
+
 func isName(text string) bool {
 	name, argument, hasArgument := strings.Cut(text, ":")
 	if name == "" || strings.Trim(name, "abcdefghijklmnopqrstuvwxyz_") != "" {
