@@ -19,6 +19,7 @@ type quietSite struct {
 	mu        sync.Mutex
 	sessions  map[string]bool
 	passwords int
+	changed   bool // no password is right any more
 }
 
 func (s *quietSite) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -31,7 +32,7 @@ func (s *quietSite) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case r.URL.Path == "/login":
 		s.passwords++
 		id = rand.Text()
-		if r.PostFormValue("p") == "right" {
+		if r.PostFormValue("p") == "right" && !s.changed {
 			s.sessions[id] = true
 		}
 		w.Header().Set("Set-Cookie", "sid="+id)
@@ -79,11 +80,36 @@ func TestTwoRefusedSessionsInARowAreARefusedPassword(t *testing.T) {
 func TestASessionThatWasAcceptedSpeaksForThePassword(t *testing.T) {
 	t.Parallel()
 	w, _ := quietWorld(t, "right")
+	ok(t, w.Set(w.ctx, "site", flows.Settings{"api_url": flows.Origin(w.shown("site").Settings["login_url"])}))
 	for range 2 {
 		must(w.other().Call(w.ctx, "site", flows.Get("/items")))
 		fails(t, errOf(w.other().Call(w.ctx, "site", flows.Get("/admin"))), flows.Failed, "302")
 	}
 	w.expect("site", Ready)
+}
+
+func TestAForbiddenRequestDoesNotEndALoginWhosePasswordHasServed(t *testing.T) {
+	t.Parallel()
+	w, site := quietWorld(t, "right")
+	call := func(path string) error { return errOf(w.other().Call(w.ctx, "site", flows.Get(path))) }
+	ok(t, call("/items"))
+	fails(t, call("/admin"), flows.Failed, "302")
+	for range 3 {
+		fails(t, call("/admin"), flows.LoginNeeded, "forbidden or the password has changed")
+	}
+	equal(t, "at the server", site.count(), "3 passwords, 1 sessions")
+	equal(t, "attention", w.expect("site", Ready).NeedsAttention, true)
+
+	ok(t, call("/items"))
+	equal(t, "attention after an accepted request", w.expect("site", Ready).NeedsAttention, false)
+
+	site.mu.Lock()
+	site.changed = true
+	clear(site.sessions)
+	site.mu.Unlock()
+	fails(t, call("/items"), flows.Failed, "302")
+	fails(t, call("/items"), flows.LoginNeeded, "the password is probably wrong")
+	w.expect("site", LoginNeeded)
 }
 
 func TestASessionIsEndedWhenItIsReplacedAndAtTheLogout(t *testing.T) {

@@ -46,6 +46,17 @@ type Acceptance struct {
 	LoginID string    `json:"login_id"`
 	At      time.Time `json:"at"`
 	By      string    `json:"by,omitempty"` // see [apiOf]
+	// Request is set where no check has passed, but a request has proved a session. See [kindOf].
+	Request string `json:"request,omitempty"`
+}
+
+// accepted returns r after the API that settings name has accepted its login.
+func (r Record) accepted(settings flows.Settings, now time.Time) Record {
+	r.Accepted = Acceptance{LoginID: r.checkedID(), At: now, By: apiOf(settings)}
+	if r.IsInDoubt() {
+		r.LoginRefused, r.LastFailure = false, nil
+	}
+	return r
 }
 
 // apiOf names the API that a check with these settings speaks for.

@@ -131,7 +131,7 @@ func (s *State) Checked(c flows.Credential, verdict error, o Outcome, settings f
 	}
 	switch o {
 	case Accepted:
-		r.Accepted = Acceptance{LoginID: r.checkedID(), At: now, By: apiOf(settings)}
+		r = r.accepted(settings, now)
 		stored := r.Login.Credential
 		stored.Identity, stored.Memo = r.ShownIdentity(c), c.Memo
 		return r.Amended(stored)

@@ -134,6 +134,9 @@ func (r Record) WithSecrets(secrets flows.Settings) Record {
 	if change == NewPassword || change == NewSecret && r.SecretSuspected {
 		r.LoginRefused, r.SecretSuspected = false, false
 	}
+	if change == NewPassword { // it has served for nothing yet
+		r.Accepted.Request = ""
+	}
 	if r.Untried == NewPassword || r.Untried == NewSecret && change == NewSettings { // the greater change is still to be tried
 		change = r.Untried
 	}

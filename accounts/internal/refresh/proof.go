@@ -23,10 +23,12 @@ func (r *Refresher) Weigh(ctx context.Context, first *account.State, sent send.R
 	var record func(*account.State) account.Record
 	switch {
 	case sent.Verdict == resend.Answered && sent.Reply.Status < http.StatusBadRequest:
-		record = func(s *account.State) account.Record { return s.Proven(r.Clock.Now()) }
+		record = func(s *account.State) account.Record { return s.Proven(sent.Request, r.Clock.Now()) }
 	case sent.Verdict == resend.Expired && slices.Contains(sent.Repeats, resend.Expired) && first.IsUnproven():
-		record = func(s *account.State) account.Record { return s.Disproven(r.Clock.Now()) }
+		record = func(s *account.State) account.Record { return s.Disproven(sent.Request, r.Clock.Now()) }
 		refusal = record(last).LastFailure.Err()
+	case sent.Verdict == resend.Expired && last.Record.IsInDoubt():
+		return last.Record.LastFailure.Err()
 	default:
 		return nil
 	}
