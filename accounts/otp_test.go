@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -74,4 +75,33 @@ func TestWithoutASecretEachLoginAsksForACode(t *testing.T) {
 		ok(t, loginWith("279 037"))
 		fails(t, loginWith("000000"), flows.Failed, "log in again with a new one")
 	})
+}
+
+func TestASecondLoginWaitsForTheNextCode(t *testing.T) {
+	t.Parallel()
+	var used sync.Map
+	server := httptest.NewServer(http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
+		if _, isUsed := used.LoadOrStore(r.URL.Path+r.FormValue("totp"), true); isUsed {
+			http.Error(out, `{"error": "invalid_grant"}`, http.StatusUnauthorized)
+			return
+		}
+		fmt.Fprint(out, `{"access_token": "the-access-token"}`)
+	}))
+	t.Cleanup(server.Close)
+	for provider, settings := range map[string]flows.Settings{
+		"oauth2":  {"grant": "password", "client_id": "app", "token_url": server.URL + "/token", "token_params": "totp={otp}"},
+		"session": {"login_url": server.URL + "/login", "login_format": "form", "login_body": "p={password}&totp={otp}"},
+	} {
+		t.Run(provider, func(t *testing.T) {
+			t.Parallel()
+			w := offlineWorld(t)
+			w.options.Now = time.Now
+			w.Manager = w.other()
+			user := flows.Settings{"username": "ada", "password": "sesame", "otp_secret": "otpauth://totp/ada?period=1&secret=" + otpKey}
+			ok(t, w.Add(w.ctx, Definition{Name: "a", Provider: must(catalog.Find(provider)), Settings: settings.With(user)}))
+			ok(t, w.Login(w.ctx, "a", LoginOptions{}))
+			ok(t, w.other().Refresh(w.ctx, "a"))
+			ok(t, w.other().Login(w.ctx, "a", LoginOptions{}))
+		})
+	}
 }

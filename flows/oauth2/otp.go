@@ -3,6 +3,7 @@ package oauth2
 import (
 	"context"
 	"net/url"
+	"time"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/otp"
@@ -24,6 +25,9 @@ func (f *flow) takeCodeParams() (err error) {
 	f.codes, err = otp.NewSource(f.settings, len(f.codeParams) > 0, "token_params")
 	return err
 }
+
+// NextCode tells the account how long a login must wait after one at a time, to have a code of its own.
+func (f *flow) NextCode(at time.Time) time.Time { return f.codes.NextCode(at) }
 
 // passwordLogin is the grant of RFC 6749, section 4.3.
 func (f *flow) passwordLogin(ctx context.Context, person flows.Person, token Endpoint) (flows.Credential, error) {

@@ -38,6 +38,9 @@ func newFreshValues(s flows.Settings) (v freshValues, err error) {
 
 func usesFresh(template string) bool { return placeholder.Parse(template).Uses("otp", "jwt") }
 
+// NextCode tells the account how long a login must wait after one at a time, to have a code of its own.
+func (f flow) NextCode(at time.Time) time.Time { return f.fresh.codes.NextCode(at) }
+
 // addTo gives the call its values, and returns the context under which they are masked. The JWT comes
 // second, since a person may take minutes over the code.
 func (v freshValues) addTo(ctx context.Context, call *loginCall, person flows.Person, now func() time.Time) (context.Context, error) {

@@ -96,6 +96,9 @@ func (ls *Logins) obtain(ctx context.Context, s *account.State, person person, c
 	if s.Traits.StartsFrom != "" {
 		return ls.start(ctx, s.Name, person.journal)
 	}
+	if err := s.AwaitNewCode(ctx, ls.log); err != nil {
+		return err
+	}
 	c, err := s.Flow.Login(ctx, person)
 	if _, isHeld := s.Flow.(flows.Holder); err == nil && !isHeld {
 		err = account.VetExpiry(c, s.Env.Now())

@@ -67,6 +67,11 @@ func (r *Refresher) refresh(ctx context.Context, seen *account.State, why reason
 	}
 	ctx, done := r.Work.Begin(ctx)
 	defer done()
+	if seen.Refresher() == nil && seen.RepeatsLogin() { // before the lock, so that others need not wait too
+		if err := seen.AwaitNewCode(ctx, r.Log); err != nil {
+			return nil, err
+		}
+	}
 	var locked bool
 	err = r.Store.Change(ctx, seen.Name, func(s *account.State) error {
 		locked = true

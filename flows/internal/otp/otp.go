@@ -41,6 +41,15 @@ func NewSource(s flows.Settings, isUsed bool, key string) (Source, error) {
 // Asks reports whether each login needs a person.
 func (s Source) Asks() bool { return s.isUsed && s.generator == nil }
 
+// NextCode returns when the code that is computed at a time gives way to the next. It is zero if none is computed.
+func (s Source) NextCode(at time.Time) time.Time {
+	if s.generator == nil {
+		return time.Time{}
+	}
+	period := int64(s.generator.period)
+	return time.Unix((at.Unix()/period+1)*period, 0)
+}
+
 // Code returns the code for a login that is about to be sent, or "" if it has none.
 func (s Source) Code(ctx context.Context, person flows.Person, now time.Time) (string, error) {
 	asker, canAsk := person.(flows.Asker)
