@@ -12,7 +12,7 @@ import (
 )
 
 func TestATokenIsDatedBackAndLastsNoLongerThanItsLifetime(t *testing.T) {
-	a := flowtest.Open(t, Provider(), flows.Settings{"signing_secret": "hunter2", "jwt_claims": "iss=42"}, flowtest.Env(nil))
+	a := flowtest.Open(t, Provider(), flows.Settings{"signing_secret": "hunter2", "jwt_claims": "iss=42, level:=3"}, flowtest.Env(nil))
 	c, err := a.Flow.Login(t.Context(), nil)
 	flowtest.Must(t, err)
 	claims := flows.UnverifiedClaims(c.Token)
@@ -22,7 +22,7 @@ func TestATokenIsDatedBackAndLastsNoLongerThanItsLifetime(t *testing.T) {
 
 	signature, err := a.Flow.Sign(c, flows.Request{})
 	flowtest.Must(t, err)
-	flowtest.WantText(t, signature.Explanation.String(), "JWT with HS256", `"iss":"42"`)
+	flowtest.WantText(t, signature.Explanation.String(), "JWT with HS256", `"iss":"42"`, `"level":3`)
 	flowtest.WantNoText(t, signature.Explanation.String(), "hunter2", c.Token)
 }
 
@@ -34,6 +34,8 @@ func TestSettingsThatCannotSignAreRefusedAtOnce(t *testing.T) {
 		"algorithm does not fit private_key; choose ES256": {"private_key": pem, "algorithm": "ES384"},
 		"signing_secret and private_key are both set":      {"private_key": pem, "signing_secret": "s"},
 		"signing_secret is not hex":                        {"signing_secret": "id:0a1b", "secret_encoding": "hex"},
+		"no number or other JSON after :=":                 {"signing_secret": "s", "jwt_claims": "level:=high"},
+		"jwt_claims has iat":                               {"signing_secret": "s", "jwt_claims": "iat:=1"},
 		"jwt_claims has exp":                               {"signing_secret": "s", "jwt_claims": "exp=1"},
 	} {
 		_, err := flowtest.TryOpen(t, Provider(), settings, flows.Env{})

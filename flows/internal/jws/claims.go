@@ -34,9 +34,14 @@ func (c Claims) Set(name string, values ...string) {
 }
 
 // Override sets the claims that [ReadClaims] has returned. Values are strings, except true, false, and JSON
-// arrays and objects. A number stays a string, since it is more often an ID than an amount.
+// arrays and objects. A number stays a string, since it is more often an ID than an amount, unless it is
+// written as name:=number.
 func (c Claims) Override(own url.Values) {
 	for name, values := range own {
+		if name, isJSON := strings.CutSuffix(name, ":"); isJSON {
+			c[name] = json.RawMessage(values[0])
+			continue
+		}
 		c.Set(name, values...)
 		if value := values[0]; len(values) == 1 && json.Valid([]byte(value)) && strings.ContainsAny(value[:1], "[{tf") {
 			c[name] = json.RawMessage(value)
@@ -49,10 +54,13 @@ func ReadClaims(s flows.Settings, key string) (url.Values, error) {
 	own := url.Values{}
 	for _, item := range s.List(key) {
 		name, value, _ := strings.Cut(item, "=")
+		if strings.HasSuffix(name, ":") && !json.Valid([]byte(value)) {
+			return nil, flows.BadSetting(key, "has no number or other JSON after :=", "write a number like level:=3, or text like role=admin")
+		}
 		own.Add(name, value)
 	}
 	for _, name := range []string{"exp", "iat", "nbf", "jti"} {
-		if own.Get(name) != "" {
+		if own.Get(name) != "" || own.Has(name+":") {
 			return nil, flows.BadSetting(key, "has "+name+", which is new in each JWT", "remove it")
 		}
 	}
