@@ -84,7 +84,7 @@ func (e Env) Ask(ctx context.Context, signer Signer, c Credential, req Request) 
 	if err != nil {
 		return reply, err
 	}
-	if site, ok := signer.(Website); ok && c.TokenIsCookies && reply.OK() && last == resend.Answered {
+	if site, ok := signer.(website); ok && c.TokenIsCookies && reply.OK() && last == resend.Answered {
 		return reply, pageVerdict(site, reply)
 	}
 	return reply, reply.verdict(signature, last != resend.Answered)

@@ -20,11 +20,6 @@ type Person interface {
 	SendOn(func(outcome error) string)
 }
 
-// An Asker is a [Person] who can be asked for a one-time code.
-type Asker interface {
-	AskCode(context.Context) (string, error)
-}
-
 // A Visit is one trip to a provider's login page.
 type Visit struct {
 	URL string

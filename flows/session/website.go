@@ -75,7 +75,7 @@ func (f flow) isLoginPage(target, address string, c flows.Credential) bool {
 	return isOurs && usualLoginPath().MatchString(pathOf(u))
 }
 
-// LeadsToLogin implements [flows.Website]. The request is then sent again, so a redirect that may follow
+// LeadsToLogin answers [flows.LeadsToLogin]. The request is then sent again, so a redirect that may follow
 // a success does not count: one after a logout, or to a home page that has the login form too.
 func (f flow) LeadsToLogin(c flows.Credential, address string, reply flows.Reply) bool {
 	target := answer{Reply: reply, address: address}.target()
@@ -87,7 +87,7 @@ func (f flow) LeadsToLogin(c flows.Credential, address string, reply flows.Reply
 	return !isHome && !logoutPath().MatchString(path) && f.isLoginPage(target, address, c)
 }
 
-// ShowsLogin implements [flows.Website].
+// ShowsLogin tells a check that a page with a good status asks for the password.
 func (flow) ShowsLogin(reply flows.Reply) bool {
 	return reply.IsPage() && webpage.Read(textfile.Decode(reply.Body)).AsksForPassword
 }
@@ -126,7 +126,8 @@ func refused(a answer, sign string) *flows.Error {
 		Saying(cmp.Or(a.page.Alert, a.fields.Complaint()))
 }
 
-// Survey implements [flows.Surveyor] for an account that has no more than an address and a password.
+// Survey returns the settings for a login form, and says what it has found, if the account has no more than an
+// address and a password. It does not send the password.
 func (f flow) Survey(ctx context.Context) (changes flows.Settings, found string) {
 	s := f.settings
 	described := s["prepare_url"] + s["login_body"] + s["login_headers"] + s["token_path"] + s["client_secret"]

@@ -8,7 +8,7 @@ import (
 	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
-// AskCode implements [flows.Asker].
+// AskCode is for the flows whose login has a one-time code.
 func (p person) AskCode(ctx context.Context) (string, error) { return p.askCode(ctx) }
 
 func (ls *Logins) askCode(ctx context.Context, l *login, options Options) (string, error) {

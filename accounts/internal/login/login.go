@@ -23,7 +23,7 @@ type Options struct {
 	Browser   Browser
 	Show      func(flows.Prompt) // called when the person is needed; it must not block
 	Changes   flows.Settings     // stored with the credential, if there is one
-	Survey    bool               // the changes are those that a [flows.Surveyor] finds
+	Survey    bool               // the changes are those that a [surveyor] finds
 }
 
 // Login logs the account in, and returns once the credential is stored or the login has failed.
@@ -76,13 +76,19 @@ func (ls *Logins) changed(s *account.State, changes flows.Settings) *account.Sta
 	return ls.store.Opener.Open(s.Name, file, s.Record, nil, s)
 }
 
+// A surveyor is a flow that can work out settings by looking at the server. It sends no secret for that.
+type surveyor interface {
+	// Survey returns the settings to add, and says what it has found. They are nil if it has found nothing.
+	Survey(context.Context) (changes flows.Settings, found string)
+}
+
 // survey returns the account with the settings that its server calls for, and those settings.
 func (ls *Logins) survey(ctx context.Context, s *account.State, journal *activity.Journal) (*account.State, flows.Settings) {
-	surveyor, surveys := s.Flow.(flows.Surveyor)
+	flow, surveys := s.Flow.(surveyor)
 	if !surveys {
 		return s, nil
 	}
-	changes, found := surveyor.Survey(ctx)
+	changes, found := flow.Survey(ctx)
 	changes, problems := s.File.Provider.Clean(changes)
 	surveyed := ls.changed(s, changes)
 	if len(changes) == 0 || len(problems) > 0 || surveyed.Problem != nil {

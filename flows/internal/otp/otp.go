@@ -50,9 +50,14 @@ func (s Source) NextCode(at time.Time) time.Time {
 	return time.Unix((at.Unix()/period+1)*period, 0)
 }
 
+// An asker is a [flows.Person] who can be asked for a code.
+type asker interface {
+	AskCode(context.Context) (string, error)
+}
+
 // Code returns the code for a login that is about to be sent, or "" if it has none.
 func (s Source) Code(ctx context.Context, person flows.Person, now time.Time) (string, error) {
-	asker, canAsk := person.(flows.Asker)
+	typist, canAsk := person.(asker)
 	switch {
 	case !s.isUsed:
 		return "", nil
@@ -61,7 +66,7 @@ func (s Source) Code(ctx context.Context, person flows.Person, now time.Time) (s
 	case !canAsk:
 		return "", flows.LoginNeeded.New("the login needs a one-time code", "log in, or enter otp_secret")
 	}
-	return asker.AskCode(ctx)
+	return typist.AskCode(ctx)
 }
 
 // Explain adds the code to the suspects of a refused login, since servers do not say which part was wrong. A mistyped
