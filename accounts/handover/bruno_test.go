@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tokentray/tokentray/accounts/handover/internal/source"
 	"github.com/tokentray/tokentray/flows"
 )
 
@@ -101,7 +102,7 @@ func TestFaultsOfABrunoFolderNameTheFile(t *testing.T) {
 	for want, files := range map[string]map[string]string{
 		"b.bru, line 4: this is not a whole block": {"a/b.bru": "meta {\n}\n\nget {\n  url: hunter2", "bruno.json": "{}"},
 		"bruno.json, line 1":                       {"bruno.json": "{"},
-		"limit of 16 MiB or 500000 lines":          {"a.bru": strings.Repeat("\n", maxSlowValues/2+1), "b.bru": strings.Repeat("\n", maxSlowValues/2)},
+		"limit of 16 MiB or 500000 lines":          {"a.bru": strings.Repeat("\n", source.MaxSlowValues/2+1), "b.bru": strings.Repeat("\n", source.MaxSlowValues/2)},
 	} {
 		if _, err := ReadFile(folderWith(t, files), Options{}); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("got %v, want %q", err, want)

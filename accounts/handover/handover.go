@@ -4,22 +4,27 @@
 // refuses the file. Collections from Postman, Insomnia and Bruno, and curl commands, were made for
 // something else, so what fits is taken from them and the rest is reported.
 //
-// Each of those formats is read into the same tree of folders and requests. The tree is walked once
-// for each environment. That turns its OAuth settings into accounts and lists its requests, among which
-// a survey then finds the logins and keys. A draft fills in the variables of each, and keeps those
-// without a value as blanks.
+// The work on those is done by internal packages: source reads text, JSON and YAML within limits;
+// formats turns each format into a tree of folders and requests; and infer finds the accounts in that tree.
 //
 // Nothing is stored here. [accounts.Manager.Preview] and [accounts.Manager.Import] take it from there.
 package handover
 
 import (
-	"errors"
-	"io/fs"
+	"slices"
 
 	"github.com/tokentray/tokentray/accounts"
-	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/internal/base/textfile"
+	"github.com/tokentray/tokentray/accounts/handover/internal/formats"
+	"github.com/tokentray/tokentray/accounts/handover/internal/infer"
+	"github.com/tokentray/tokentray/accounts/handover/internal/source"
+	"github.com/tokentray/tokentray/accounts/handover/internal/tree"
 )
+
+// MaxFile is the size in bytes of the largest file that is read.
+const MaxFile = source.MaxFile
+
+// CurlFormat is the [Bundle.Format] of a curl command.
+const CurlFormat = tree.CurlFormat
 
 // Options are what some files need besides their path.
 type Options struct {
@@ -51,45 +56,67 @@ type Skip struct{ What, Why string }
 // ReadFile reads the accounts in a file, whose format it tells from the content, or in a Bruno folder.
 // The error is a [*flows.Error] that never quotes a value.
 func ReadFile(path string, options Options) (Bundle, error) {
-	if folder := brunoFolderOf(path); folder != "" {
-		bundle, err := readFolder(folder, options)
+	if folder := formats.BrunoFolderOf(path); folder != "" {
+		file, err := formats.ReadFolder(folder)
+		if err != nil {
+			return Bundle{}, err
+		}
+		bundle, err := bundleOf(folder, file, options)
 		return bundle.withUnused(options), err
 	}
-	data, err := readBytes(path)
+	data, err := source.ReadFile(path)
 	if err != nil {
 		return Bundle{}, err
 	}
 	return Read(path, data, options)
 }
 
-func readBytes(path string) ([]byte, error) {
-	data, err := textfile.ReadBytes(path, MaxFile)
-	switch {
-	case err == nil:
-		return data, nil
-	case errors.Is(err, fs.ErrNotExist):
-		return nil, &flows.Error{Kind: flows.Invalid, Cause: "there is no file " + path, Next: "check the path", Err: err}
-	case errors.As(err, new(textfile.SizeError)):
-		return nil, tooLarge(path)
-	}
-	return nil, flows.Invalid.New(path+" cannot be read", "check that it is a file, and its permissions").Wrapping(err)
-}
-
 // Read is [ReadFile] for what was pasted or piped. Messages call it name.
 func Read(name string, data []byte, options Options) (Bundle, error) {
 	if len(data) > MaxFile {
-		return Bundle{}, tooLarge(name)
+		return Bundle{}, source.TooLarge(name)
 	}
 	text, err := openText(name, data, options.Passphrase)
 	if err != nil {
 		return Bundle{}, err
 	}
-	bundle, err := readText(name, text, options)
+	bundle, err := readAccounts(name, text, options)
 	if err != nil {
 		return Bundle{}, err
 	}
-	bundle.Changed = append(noteEncoding(name, data), bundle.Changed...)
+	bundle.Changed = append(skipsOf(formats.NoteEncoding(name, data)), bundle.Changed...)
 	return bundle.withUnused(options), nil
+}
+
+func readAccounts(name, text string, options Options) (Bundle, error) {
+	if formats.IsExport(text) {
+		return readExport(name, text)
+	}
+	file, err := formats.Read(name, text, options.Environment)
+	if err != nil {
+		return Bundle{}, err
+	}
+	return bundleOf(name, file, options)
+}
+
+func bundleOf(name string, file tree.File, options Options) (Bundle, error) {
+	found, err := infer.Accounts(name, file, options.AllowSecretVariables)
+	if err != nil {
+		return Bundle{}, err
+	}
+	return Bundle{
+		Format: file.Format, TakesEnvironment: file.TakesEnvironment,
+		Accounts: found.Accounts, SecretVariables: found.SecretVariables, Environments: found.Environments,
+		Changed: skipsOf(file.Changed, found.Changed), Skipped: skipsOf(found.Skipped),
+	}, nil
+}
+
+func skipsOf(lists ...[]tree.Note) []Skip {
+	var skips []Skip
+	for _, n := range slices.Concat(lists...) {
+		skips = append(skips, Skip(n))
+	}
+	return skips
 }
 
 func (b Bundle) withUnused(options Options) Bundle {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/accounts/handover/internal/tree"
 	"github.com/tokentray/tokentray/flows"
 	template "github.com/tokentray/tokentray/internal/base/placeholder"
 )
@@ -17,8 +18,8 @@ const firstTokensLeftOut = "# Tokens never travel, and are left out of "
 // In a file that was written by hand or has lost its comments, the settings are the only clue.
 func blankLeftOut(text string, definitions []accounts.Definition) []Skip {
 	named := namedAsLeftOut(text)
-	isExport := len(named) > 0 || strings.Contains(text, strings.TrimSpace(exportHeading))
-	var n notes
+	hasComments := len(named) > 0 || strings.Contains(text, strings.TrimSpace(exportHeading))
+	var n tree.Notes
 	for i := range definitions {
 		d := &definitions[i]
 		effective := d.Provider.Effective(d.Settings)
@@ -33,7 +34,7 @@ func blankLeftOut(text string, definitions []accounts.Definition) []Skip {
 			}
 			if slices.Contains(named[d.Name], f.Key) {
 				leftOut = append(leftOut, f.Key)
-			} else if isExport || !mayLack(f.Key, effective) {
+			} else if hasComments || !mayLack(f.Key, effective) {
 				continue
 			}
 			if d.Unfilled == nil {
@@ -42,10 +43,10 @@ func blankLeftOut(text string, definitions []accounts.Definition) []Skip {
 			d.Unfilled[f.Key] = ""
 		}
 		if leftOut != nil {
-			n.add(d.Name, "the export left out "+strings.Join(leftOut, " and ")+"; ask whoever sent it, unless the account has that already")
+			n.Add(d.Name, "the export left out "+strings.Join(leftOut, " and ")+"; ask whoever sent it, unless the account has that already")
 		}
 	}
-	return n.skips()
+	return skipsOf(n.List())
 }
 
 func logsInByBrowser(p flows.Provider, effective flows.Settings) bool {

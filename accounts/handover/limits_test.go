@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/tokentray/tokentray/accounts/handover/internal/source"
 )
 
 func repeated(n int, format string) string {
@@ -17,12 +19,12 @@ func repeated(n int, format string) string {
 func TestLimits(t *testing.T) {
 	const account = `{"name": "R", "auth": {"type": "oauth1", "oauth1": {"consumerKey": "%[1]d"}}}, `
 	for name, c := range map[string][2]string{
-		"accounts in TOML":    {repeated(maxAccounts+1, "[accounts.a%[1]d]\n"), "limit of 5000 accounts"},
-		"accounts in Postman": {postman(items(repeated(maxAccounts+1, account) + "{}")), "limit of 5000 accounts"},
-		"size of TOML":        {"version = 1\n" + strings.Repeat("#", maxSlowText), "limit of 16 MiB for TOML"},
-		"size of YAML":        {insomniaHead + strings.Repeat("#", maxSlowText), "limit of 16 MiB for YAML"},
-		"lines of YAML":       {insomniaHead + strings.Repeat("\n", maxSlowValues), "limit of 500000 lines and commas for YAML"},
-		"values":              {postman(items(strings.Repeat("0,", maxValues) + "0")), "limit of 4 million values"},
+		"accounts in TOML":    {repeated(source.MaxAccounts+1, "[accounts.a%[1]d]\n"), "limit of 5000 accounts"},
+		"accounts in Postman": {postman(items(repeated(source.MaxAccounts+1, account) + "{}")), "limit of 5000 accounts"},
+		"size of TOML":        {"version = 1\n" + strings.Repeat("#", source.MaxSlowText), "limit of 16 MiB for TOML"},
+		"size of YAML":        {insomniaHead + strings.Repeat("#", source.MaxSlowText), "limit of 16 MiB for YAML"},
+		"lines of YAML":       {insomniaHead + strings.Repeat("\n", source.MaxSlowValues), "limit of 500000 lines and commas for YAML"},
+		"values":              {postman(items(strings.Repeat("0,", source.MaxValues) + "0")), "limit of 4 million values"},
 		"nested TOML":         {"version = " + strings.Repeat("[", 20_000), "nests deeper"},
 		"nested JSON":         {strings.Repeat(`{"item":[`, 20_000), "nests deeper"},
 		"nested YAML":         {insomniaHead + "a: " + strings.Repeat("[", 200) + strings.Repeat("]", 200), "nests deeper"},

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/tokentray/tokentray/accounts/handover/internal/tree"
 )
 
 func TestDistinctConfigurationsMakeDistinctAccounts(t *testing.T) {
@@ -32,7 +34,7 @@ func TestReasonsAreBounded(t *testing.T) {
 		requests = append(requests, requestItem(fmt.Sprint(i), "", machineAuth(fmt.Sprintf(`"grant_type": "g%d"`, i))))
 	}
 	skipped := mustRead(t, postman(items(requests...)), Options{}).Skipped
-	if last := skipped[len(skipped)-1]; len(skipped) != maxReasons+1 || !strings.HasSuffix(last.What, "and 397 more") {
+	if last := skipped[len(skipped)-1]; len(skipped) != tree.MaxReasons+1 || !strings.HasSuffix(last.What, "and 397 more") {
 		t.Errorf("%d lines, ending in %q", len(skipped), last)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"filippo.io/age"
 	"filippo.io/age/armor"
 
+	"github.com/tokentray/tokentray/accounts/handover/internal/source"
 	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
 )
@@ -51,7 +52,7 @@ func seal(data []byte, passphrase string, logN int) ([]byte, error) {
 // openText returns the text of a file, decrypted if it is an age file.
 func openText(path string, data []byte, passphrase string) (string, error) {
 	if !bytes.HasPrefix(data, []byte(ageIntro)) {
-		text := decodeText(data)
+		text := source.Decode(data)
 		if !strings.HasPrefix(strings.TrimSpace(text), armor.Header) {
 			return text, nil
 		}
@@ -67,7 +68,7 @@ func openText(path string, data []byte, passphrase string) (string, error) {
 	if err != nil {
 		return "", damaged(path)
 	}
-	return decodeText(data), nil
+	return source.Decode(data), nil
 }
 
 // unarmor first undoes the indentation and blank lines that mail and chat add, which age refuses.

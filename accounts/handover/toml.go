@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/accounts"
+	"github.com/tokentray/tokentray/accounts/handover/internal/source"
 	"github.com/tokentray/tokentray/accounts/internal/blank"
 	"github.com/tokentray/tokentray/accounts/vault"
 	"github.com/tokentray/tokentray/flows"
@@ -19,7 +20,7 @@ import (
 type exportFile struct{ path, text string }
 
 func readExport(path, text string) (Bundle, error) {
-	if err := checkSlowText("TOML", path, text); err != nil {
+	if err := source.CheckSlowText("TOML", path, text); err != nil {
 		return Bundle{}, err
 	}
 	var top map[string]any
@@ -73,8 +74,8 @@ func (f exportFile) tables(top map[string]any, spellings []string) ([]accounts.D
 		if !ok {
 			return nil, f.fault(notTable, key)
 		}
-		if len(byName)+len(tables) > maxAccounts {
-			return nil, tooManyAccounts(f.path)
+		if len(byName)+len(tables) > source.MaxAccounts {
+			return nil, source.TooManyAccounts(f.path)
 		}
 		for _, written := range slices.Sorted(maps.Keys(tables)) {
 			table, ok := tables[written].(map[string]any)
