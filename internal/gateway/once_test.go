@@ -83,7 +83,7 @@ func TestNoRequestIsSentTwiceWhereverItsConnectionIsCut(t *testing.T) {
 					if reused {
 						w.get("/warm")
 					} else {
-						(*w.server.routes.Load())[0].relay.Close()
+						w.server.routes.all()[0].relay.Close()
 					}
 					api.cut.Store(plan)
 					failure := ways[way](req)

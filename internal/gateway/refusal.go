@@ -26,6 +26,11 @@ var (
 	wrongKey    = &refusal{http.StatusForbidden, "wrong_key", "this address is unknown, switched off or withdrawn", "copy the account's local address again"}
 )
 
+var strayKey = &refusal{
+	http.StatusBadRequest, "bad_request",
+	"the path or the query has the key of a local address, which must not reach the API", "take it out",
+}
+
 var brokenBody = &refusal{http.StatusBadRequest, "bad_request", "the request's body broke off or stalled", "send it again"}
 
 func foreignPage(origin string) *refusal {

@@ -21,14 +21,12 @@ const (
 	unbuffered = 4 << 10
 )
 
-// An exchange is one request that has the right key, and its reply.
+// An exchange is one request that has got in, and its reply.
 type exchange struct {
+	entry
 	server  *Server
-	route   *route
 	account admission
-	key     string
-	rest    *url.URL // what follows the key
-	page    string   // the origin that may read the reply, if a web page has asked
+	page    string // the origin that may read the reply, if a web page has asked
 	began   time.Time
 
 	w      http.ResponseWriter
@@ -44,12 +42,13 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 		turnAway(w, foreignHost)
 		return
 	}
-	x.key, x.rest = splitKey(r)
-	if x.route = s.find(r.Context(), x.key); x.route == nil {
-		turnAway(w, wrongKey)
+	var refused *refusal
+	x.entry, refused = s.door.enter(r)
+	if refused != nil {
+		turnAway(w, refused)
 		return
 	}
-	account, admitted := x.route.admit(r.Context(), x.key)
+	account, admitted := s.admit(r.Context(), x.entry)
 	x.account = account
 	page := pageOf(r.Header)
 	switch {
@@ -68,14 +67,14 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// turnAway leaves no connection to a caller without a key.
+// turnAway leaves no connection to a caller who has not got in.
 func turnAway(w http.ResponseWriter, why *refusal) {
 	w.Header().Set("Connection", "close")
 	why.write(w, "")
 }
 
 func (x *exchange) forward() {
-	if refused := vet(x.in, x.key, x.rest, x.account.settings); refused != nil {
+	if refused := x.server.vet(x.in, x.entry, x.account.settings); refused != nil {
 		x.fail(refused)
 		return
 	}
@@ -122,7 +121,7 @@ func (x *exchange) whileAdmitted() (_ context.Context, stop func()) {
 	ctx, cancel := context.WithCancelCause(x.in.Context())
 	timer := time.AfterFunc(recheck, func() {
 		for ctx.Err() == nil {
-			account, admitted := x.route.admit(ctx, x.key)
+			account, admitted := x.server.admit(ctx, x.entry)
 			switch {
 			case !admitted:
 				cancel(wrongKey)
@@ -151,7 +150,7 @@ func (x *exchange) rewrite(r *httputil.ProxyRequest) {
 			r.Out.Header[name] = values
 		}
 	}
-	x.server.scrub(r.Out.Header, x.key)
+	x.server.scrub(r.Out.Header)
 }
 
 // RoundTrip is the proxy's transport.
@@ -159,7 +158,7 @@ func (x *exchange) RoundTrip(out *http.Request) (*http.Response, error) {
 	if out.Header["Expect"] != nil {
 		withholdContinue(httptrace.ContextClientTrace(out.Context()))
 	}
-	return x.account.relay.Send(out, "http://"+x.in.Host+"/"+x.key)
+	return x.account.relay.Send(out, "http://"+x.in.Host+x.prefix)
 }
 
 // withholdContinue keeps ReverseProxy from passing on the API's 100 Continue. Our own server sends one as
@@ -198,8 +197,8 @@ func (x *exchange) answering(status int, failure error) {
 		x.w.Header().Set("Connection", "close")
 	}
 	noted := x.rest
-	if failure != nil { // the key may be why
-		noted = &url.URL{Path: strings.ReplaceAll(noted.Path, x.key, "KEY"), RawQuery: strings.ReplaceAll(noted.RawQuery, x.key, "KEY")}
+	if failure != nil { // a key may be why
+		noted = &url.URL{Path: x.server.routes.masked(noted.Path), RawQuery: x.server.routes.masked(noted.RawQuery)}
 	}
 	x.route.relay.Note(x.in.Method, noted, status, time.Since(x.began), failure)
 }

@@ -8,13 +8,11 @@ package gateway
 import (
 	"context"
 	"crypto/rand"
-	"crypto/subtle"
 	"io"
 	"log"
 	"net"
 	"net/http"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -41,27 +39,11 @@ type Options struct {
 type Server struct {
 	port   string
 	limits limits
-	routes atomic.Pointer[[]*route]
+	door   door
+	routes *routes // no API is sent the key of any of them
 
 	http   *http.Server
 	cancel context.CancelFunc
-}
-
-// A route is an account that a server has an address for.
-type route struct {
-	name     string
-	relay    accounts.Relay
-	ownKey   string // in place of the one in the vault
-	standing bool   // only while the account has gateway = true
-}
-
-// hasKey goes by the route's relay, or a snapshot of it.
-func (r *route) hasKey(relay accounts.Relay, key string) bool {
-	want := r.ownKey
-	if want == "" {
-		want = relay.Key()
-	}
-	return want != "" && subtle.ConstantTimeCompare([]byte(key), []byte(want)) == 1
 }
 
 // Address is the local address with this key.
@@ -80,10 +62,10 @@ func listen(options Options, limits limits) (*Server, error) {
 			"close that program, or choose another port").Wrapping(err)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &Server{port: strconv.Itoa(listener.Addr().(*net.TCPAddr).Port), limits: limits, cancel: cancel}
-	s.routes.Store(new([]*route))
+	s := &Server{port: strconv.Itoa(listener.Addr().(*net.TCPAddr).Port), limits: limits, routes: &routes{}, cancel: cancel}
+	s.door = byKey{s.routes}
 	s.http = &http.Server{
-		Handler: http.HandlerFunc(s.serve), BaseContext: func(net.Listener) context.Context { return ctx },
+		Handler: http.HandlerFunc(s.serve), BaseContext: func(net.Listener) context.Context { return ctx }, ConnContext: s.door.meet,
 		MaxHeaderBytes: limits.headerBytes, ReadHeaderTimeout: limits.header, IdleTimeout: limits.silence,
 		DisableGeneralOptionsHandler: true, ErrorLog: silent,
 	}
@@ -106,14 +88,14 @@ func (s *Server) Serve(ctx context.Context, m *accounts.Manager, name string) (s
 	if err != nil {
 		return "", err
 	}
-	s.routes.Store(&[]*route{{name: name, relay: m.Relay(name)}})
+	s.routes.replace([]*route{{name: name, relay: m.Relay(name)}})
 	return Address(s.Port(), key), nil
 }
 
 // ServeOnce is [Server.Serve] with a key that is stored nowhere, and so is of no use after Close.
 func (s *Server) ServeOnce(m *accounts.Manager, name string) string {
 	only := &route{name: name, relay: m.Relay(name), ownKey: rand.Text()}
-	s.routes.Store(&[]*route{only})
+	s.routes.replace([]*route{only})
 	return Address(s.Port(), only.ownKey)
 }
 
@@ -121,7 +103,7 @@ func (s *Server) ServeOnce(m *accounts.Manager, name string) string {
 func (s *Server) Close() {
 	s.cancel()         // the server has let go of upgraded connections
 	_ = s.http.Close() // fails only for a listener that is already gone
-	for _, r := range *s.routes.Load() {
+	for _, r := range s.routes.all() {
 		r.relay.Close()
 	}
 }

@@ -40,7 +40,7 @@ func (s *Standing) Update(all []accounts.Account, port int) error {
 		s.server, s.asked = server, port
 	}
 	before := map[string]*route{}
-	for _, r := range *s.server.routes.Load() {
+	for _, r := range s.server.routes.all() {
 		before[r.name] = r
 	}
 	var routes []*route
@@ -54,7 +54,7 @@ func (s *Standing) Update(all []accounts.Account, port int) error {
 		}
 		routes = append(routes, r)
 	}
-	s.server.routes.Store(&routes)
+	s.server.routes.replace(routes)
 	for _, r := range before {
 		r.relay.Close()
 	}
