@@ -87,7 +87,7 @@ func (r Relay) Settings(ctx context.Context) (flows.Settings, error) {
 }
 
 // Send is [Manager.Call] for a request whose URL is a path and a query, with bodies that stream. Any
-// status is a reply. In its Location and Link headers, local takes the place of the API's address.
+// status is a reply. In its links and cookies, local takes the place of the API's address.
 // A body that the signature covers is held; past 16 MiB, the error has an [http.MaxBytesError].
 // For a path that could lead out of the API's address, it has [io/fs.ErrInvalid].
 func (r Relay) Send(req *http.Request, local string) (*http.Response, error) {

@@ -73,8 +73,11 @@ type pointer struct {
 // linkParts finds the targets of a Link header, and the quoted parameters that may look like one.
 var linkParts = lazy.Regexp(`<[^>]*>|"(?:[^"\\]|\\.)*"`)
 
+// addressHeaders have one address each. The last three are Microsoft's.
+var addressHeaders = []string{"Location", "Content-Location", "Operation-Location", "Azure-Asyncoperation", "Odata-Entityid"}
+
 func (p pointer) rewrite(header http.Header) {
-	for _, name := range []string{"Location", "Content-Location"} {
+	for _, name := range addressHeaders {
 		for i, address := range header[name] {
 			header[name][i] = p.point(address)
 		}
@@ -100,8 +103,9 @@ func (p pointer) point(address string) string {
 		address = p.from.ResolveReference(reference).String()
 	}
 	base := pathOnward(p.api)
+	server := strings.TrimSuffix(address, pathOnward(address))
 	rest, isBelow := strings.CutPrefix(pathOnward(address), base)
-	if !isBelow || rest != "" && !strings.ContainsAny(rest[:1], "/?#") || flows.Origin(address) != flows.Origin(p.api) {
+	if !isBelow || rest != "" && !strings.ContainsAny(rest[:1], "/?#") || flows.Origin(server) != flows.Origin(p.api) {
 		return address
 	}
 	if flows.JoinURL(p.api, rest) != p.api+rest { // it starts as the API's address ends, which counts once
@@ -121,12 +125,13 @@ func pathOnward(address string) string {
 
 // withoutCredential is for APIs that repeat the request's query in the link to the next page.
 func (p pointer) withoutCredential(address string) string {
-	path, query, _ := strings.Cut(address, "?")
+	beforeFragment, _, _ := strings.Cut(address, "#")
+	path, query, _ := strings.Cut(beforeFragment, "?")
 	if len(p.ours) == 0 || query == "" {
 		return address
 	}
 	kept := slices.DeleteFunc(strings.Split(query, "&"), func(part string) bool {
 		return slices.ContainsFunc(flows.ParseQuery(part), func(param flows.Pair) bool { return slices.Contains(p.ours, param) })
 	})
-	return strings.TrimSuffix(path+"?"+strings.Join(kept, "&"), "?")
+	return strings.TrimSuffix(path+"?"+strings.Join(kept, "&"), "?") + address[len(beforeFragment):]
 }

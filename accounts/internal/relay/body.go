@@ -1,6 +1,7 @@
 package relay
 
 import (
+	"context"
 	"errors"
 	"io"
 	"net/http"
@@ -8,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/tokentray/tokentray/flows"
-	"github.com/tokentray/tokentray/internal/base/textfile"
+	"github.com/tokentray/tokentray/internal/base/memory"
 )
 
 const (
@@ -48,7 +49,7 @@ func bodyOf(req *http.Request) *body {
 }
 
 // hold returns all of the body, which must not have been opened unless it was held before.
-func (b *body) hold() (string, error) {
+func (b *body) hold(ctx context.Context) (string, error) {
 	if b == nil {
 		return "", nil
 	}
@@ -59,14 +60,21 @@ func (b *body) hold() (string, error) {
 	if tooLarge.Err = (&http.MaxBytesError{Limit: maxHeld}); b.length > maxHeld {
 		return "", tooLarge
 	}
-	data, err := textfile.ReadAll(b.source, maxHeld)
+	var text strings.Builder
+	limit := int64(maxHeld + 1)
+	if b.length > 0 {
+		text.Grow(int(b.length))
+		limit = b.length + 1 // which is also the size of the buffer that a short body is copied through
+	}
+	_, err := io.Copy(&text, io.LimitReader(b.source, limit))
+	memory.GiveBackAfter(ctx, text.Cap())
 	switch {
-	case errors.As(err, new(textfile.SizeError)):
+	case text.Len() > maxHeld:
 		return "", tooLarge
 	case err != nil:
 		return "", err
 	}
-	b.source, b.text, b.length = nil, string(data), int64(len(data))
+	b.source, b.text, b.length = nil, text.String(), int64(text.Len())
 	return b.text, nil
 }
 

@@ -1,11 +1,14 @@
 package relay
 
 import (
+	"net/http"
 	"net/url"
 	"strings"
 	"time"
 
+	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/plain"
 	"github.com/tokentray/tokentray/internal/core/redact"
 )
 
@@ -14,21 +17,35 @@ const longestNoted = 4 << 10
 
 // Note adds a request to the account's activity, without its headers and bodies.
 func (r *Relay) Note(method string, asked *url.URL, status int, took time.Duration, failure error) {
-	s, target := r.Last(), asked.RequestURI()
+	s := r.Last()
 	if s == nil {
 		return
 	}
-	if len(target) > longestNoted {
-		target = strings.Clone(target[:longestNoted])
-	}
-	method = strings.Clone(method) // else it keeps the whole request line, with the key
+	method, target := noted(method, asked)
 	r.refresher.Log.NotePassing(r.name, func() (title, detail string) {
 		var redactor redact.Redactor
 		redactor.Add(s.Secrets()...)
-		title, _ = redactor.Exchange(flows.Exchange{Request: flows.Request{Method: method, URL: target}, Reply: flows.Reply{Status: status, Took: took}})
+		req, reply := flows.Request{Method: method, URL: target}, flows.Reply{Status: status, Took: took}
+		title, _ = redactor.Exchange(flows.Exchange{Request: req, Reply: reply})
 		if failure != nil {
 			detail = redactor.Error(failure).Error()
 		}
 		return title, detail
 	})
+}
+
+// noteUnchanged says why a reply keeps the API's own links.
+func (r *Relay) noteUnchanged(s *account.State, in *http.Request, why error) {
+	method, target := noted(in.Method, &url.URL{Path: in.URL.Path})
+	r.refresher.Log.NotePassing(r.name, func() (title, detail string) {
+		var redactor redact.Redactor
+		redactor.Add(s.Secrets()...)
+		return "Links were not rewritten for " + method + " " + redactor.Text(target), plain.Sentence(why.Error())
+	})
+}
+
+// noted returns a method and a target that do not keep the whole request line alive, which has the key.
+func noted(method string, asked *url.URL) (_, target string) {
+	target = asked.RequestURI()
+	return strings.Clone(method), strings.Clone(target[:min(len(target), longestNoted)])
 }

@@ -12,11 +12,11 @@ import (
 // A 401 may be about the token or about the path, and only a new token can tell. So the provider is
 // asked within a budget, and not again for a path where that did not help.
 const (
-	memory     = time.Minute
-	mostAsked  = 10 // within memory
+	window     = time.Minute
+	mostAsked  = 10 // within the window
 	mostInVain = 3  // of those
-	// failureMemory is short, since a refresh that failed has said nothing about the path.
-	failureMemory = 5 * time.Second
+	// afterFailure is short, since a refresh that failed has said nothing about the path.
+	afterFailure = 5 * time.Second
 )
 
 // rejections are the 401s that the provider has lately been asked about.
@@ -39,7 +39,7 @@ func (r *rejections) admit(path string, now time.Time) *question {
 	if len(r.asked) >= mostAsked || len(inVain) >= mostInVain || slices.ContainsFunc(inVain, func(q *question) bool { return q.path == path }) {
 		return nil
 	}
-	q := &question{path: path, at: now, counts: memory}
+	q := &question{path: path, at: now, counts: window}
 	r.asked = append(r.asked, q)
 	return q
 }
@@ -65,8 +65,8 @@ func (t *trip) Renew(ctx context.Context, rejected *account.State) (*account.Sta
 	}
 	renewed, err := t.refresher.Renew(ctx, s)
 	if err != nil {
-		q.counts = failureMemory
+		q.counts = afterFailure
 	}
-	t.asked = q
+	t.asked, t.rejected = q, rejected
 	return renewed, err
 }

@@ -26,6 +26,15 @@ func (r *Relay) Send(s *account.State, in *http.Request, local string) (*http.Re
 		return nil, err
 	}
 
+	rewritesLinks := s.Settings.On("gateway_rewrite_links")
+	if rewritesLinks || in.Header["Cookie"] != nil {
+		in = in.Clone(ctx)
+		sortOutCookies(in.Header, markOf(s))
+	}
+	if rewritesLinks {
+		offerReadableEncodings(in.Header)
+	}
+
 	t := &trip{Relay: r, in: in, body: bodyOf(in), pointer: pointer{local: local}}
 	sent, err := send.Send(ctx, r.refresher.Clock, s, t)
 	if err != nil {
@@ -35,25 +44,21 @@ func (r *Relay) Send(s *account.State, in *http.Request, local string) (*http.Re
 		redactor.Add(sent.State.Secrets()...)
 		return nil, redactor.Error(err)
 	}
-	if t.asked != nil && sent.Verdict != resend.Expired {
+	// Where the body could not be sent again, nothing speaks against the new credential.
+	isUntried := sent.State != t.rejected && !slices.Contains(sent.Repeats, resend.Expired)
+	if t.asked != nil && (sent.Verdict != resend.Expired || isUntried) {
 		t.asked.helped.Store(true)
 	}
 	_ = r.refresher.Weigh(ctx, s, sent) // the caller gets the API's own refusal
-	withholdCookies(t.reply.Header, sent.State)
 	t.pointer.ours = sent.Signature.Query
 	t.pointer.rewrite(t.reply.Header)
-	return t.reply, nil
-}
-
-// withholdCookies keeps the account's own cookies from the caller, since some servers set them anew in each reply.
-func withholdCookies(header http.Header, s *account.State) {
-	if !s.Traits.Cookies || header["Set-Cookie"] == nil {
-		return
+	t.pointer.rewriteCookies(t.reply.Header, sent.State)
+	if rewritesLinks {
+		if why := t.pointer.rewriteBody(t.reply); why != nil {
+			r.noteUnchanged(sent.State, in, why)
+		}
 	}
-	header["Set-Cookie"] = slices.DeleteFunc(header["Set-Cookie"], func(line string) bool {
-		name, _, _ := strings.Cut(line, "=")
-		return slices.ContainsFunc(s.Record.Login.Credential.Cookies, func(c flows.Cookie) bool { return c.Name == strings.TrimSpace(name) })
-	})
+	return t.reply, nil
 }
 
 // A trip is a [send.Request] whose body and reply stream.
@@ -62,10 +67,11 @@ type trip struct {
 	in   *http.Request
 	body *body
 
-	line    *line
-	pointer pointer        // where the latest try went
-	reply   *http.Response // to the latest try, if it is still unread
-	asked   *question      // if this request has caused a refresh
+	line     *line
+	pointer  pointer        // where the latest try went
+	reply    *http.Response // to the latest try, if it is still unread
+	asked    *question      // if this request has caused a refresh
+	rejected *account.State // whose credential that was to replace
 }
 
 func (*trip) IsRelative() bool { return true }
@@ -87,7 +93,7 @@ func (t *trip) Prepare(s *account.State, api string) (_ flows.Request, err error
 	req := t.line.describe(t.in, s.Env.APIHeaders)
 	req.URL = target.String()
 	if s.Env.CoversBody(s.Flow, req) {
-		req.Body, err = t.body.hold()
+		req.Body, err = t.body.hold(t.in.Context())
 	}
 	return req, err
 }
@@ -115,6 +121,9 @@ func (t *trip) complete(out *http.Request, signature flows.Signature) (err error
 		out.Header.Del(h.Name)
 	}
 	for _, h := range signature.Header {
+		if strings.EqualFold(h.Name, "Cookie") { // the caller's cookies of other names stay
+			h.Value = joinCookies(cookiesIn(h.Value), cookiesIn(t.in.Header["Cookie"]...))
+		}
 		out.Header.Add(h.Name, h.Value)
 	}
 	if len(signature.Query) > 0 {

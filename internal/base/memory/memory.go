@@ -3,11 +3,14 @@
 package memory
 
 import (
+	"context"
 	"math"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
+	"sync/atomic"
+	"time"
 )
 
 // A Pace is how far the heap may grow between two collections, in percent.
@@ -36,6 +39,9 @@ const (
 var (
 	mu       sync.Mutex
 	smallest int64 // the size after memory was last freed
+
+	unused   atomic.Int64 // bytes of large buffers since then
+	lastLook *time.Timer  // for a buffer that was still held when its context ended
 )
 
 // SetPace sets the collector of the whole process.
@@ -54,6 +60,31 @@ func SetPace(pace Pace) {
 	}
 	debug.SetMemoryLimit(size() + headroom)
 	debug.SetGCPercent(int(Idle))
+}
+
+// GiveBackAfter is told of a buffer of n bytes that is of no use once ctx has ended. At the [Serving] pace, one large
+// buffer would let the heap grow to nine times its size, and stay so.
+func GiveBackAfter(ctx context.Context, n int) {
+	const large, lettingGo = 1 << 20, time.Second
+	if n < large {
+		return
+	}
+	context.AfterFunc(ctx, func() {
+		if unused.Add(int64(n)) >= headroom/2 {
+			giveBack()
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		if lastLook == nil {
+			lastLook = time.AfterFunc(lettingGo, giveBack)
+		}
+		lastLook.Reset(lettingGo)
+	})
+}
+
+func giveBack() {
+	unused.Store(0)
+	debug.FreeOSMemory()
 }
 
 // size is what the memory limit counts.
