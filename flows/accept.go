@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -59,6 +60,11 @@ func (p Provider) Accept(typed Settings) (Settings, Problems) { return p.each(ty
 
 // vet finds the mistakes in an address that would otherwise show only as a server's 404.
 func (f Field) vet(text string) *Error {
+	if f.Key == "gateway_own_port" && Trim(text) != "" {
+		if port, err := strconv.ParseUint(Trim(text), 10, 16); err != nil || port == 0 {
+			return BadSetting(f.Key, "is not a port", "enter a number from 1 to 65535, such as 8081")
+		}
+	}
 	if !f.Type.IsAddress() && f.Type != Redirect && f.Type != Path {
 		return nil
 	}

@@ -246,6 +246,14 @@ func Fields(own ...[]Field) []Field {
 				Help: "What is sent to it is signed and passed on to the API, while TokenTray or tokenctl watch runs.",
 			},
 			{
+				Key: "gateway_own_port", Label: "Port for an address without a key", Type: Number, Advanced: true, Group: GatewayGroup,
+				Help: "Makes the local address http://127.0.0.1:PORT, for tools that drop its path. Only your own programs are served.",
+			},
+			{
+				Key: "gateway_rewrite_links", Label: "Make links in JSON replies local", Type: Switch, Advanced: true, Group: GatewayGroup,
+				Help: "A link into the API, such as that to the next page, then leads through the local address. For replies up to 8 MiB.",
+			},
+			{
 				Key: "gateway_origins", Label: "Allowed web pages", Type: Pages, Advanced: true, Group: GatewayGroup,
 				Help: "The origins that may use the local address from a browser, such as http://localhost:8080 for Swagger UI.",
 			},

@@ -85,8 +85,8 @@ func (c *client) editorTitle(account accounts.Account) string {
 }
 
 func editorForCopy(w *window, account accounts.Account, d accounts.Definition) *editor {
-	// Two receivers cannot have one port.
-	d.Name, d.Settings = "", d.Settings.With(flows.Settings{"label": account.Label + " (copy)", "receiver": ""})
+	// Two accounts cannot have one port.
+	d.Name, d.Settings = "", d.Settings.With(flows.Settings{"label": account.Label + " (copy)", "receiver": "", "gateway_own_port": ""})
 	if known, found := preset.Recognise(d.Provider, d.Settings); found {
 		return newShortEditor(w, known, d, "New account", nil)
 	}

@@ -1,8 +1,10 @@
 package ui
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"strconv"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
@@ -20,59 +22,117 @@ import (
 type gatewayCard struct {
 	window  *window
 	account accounts.Account
-	saving  int // changes of the switch that are not stored yet
+	saving  int // changes of the switches that are not stored yet
 
-	box, details     *fyne.Container
-	serve            *kit.Check
-	address, remarks *kit.Text
-	problem          *accountNotice
-	unserved         *notice // about the port, which is no account's
+	box, details                 *fyne.Container
+	serve, withoutKey, rewriting *kit.Check
+	address, remarks             *kit.Text
+	newAddress                   *kit.Button
+	problem                      *accountNotice
 }
 
 func newGatewayCard(w *window) *gatewayCard {
 	g := &gatewayCard{
-		window: w, unserved: newNotice(nil), problem: newAccountNotice(w.app, nil),
+		window: w, problem: newAccountNotice(w.app, nil),
 		address: kit.NewText("", kit.Code), remarks: kit.NewText("", kit.Muted, kit.Wrapped),
 	}
-	g.serve = kit.NewCheck("Serve a local address", false, g.onSwitch)
+	g.serve = kit.NewCheck("Serve a local address", false, g.onServe)
+	g.withoutKey = kit.NewCheck("Without a key, for Playwright and SDKs", false, g.onWithoutKey)
+	g.rewriting = kit.NewCheck("Make links in JSON replies local", false, func(on bool) {
+		g.save(flows.Settings{"gateway_rewrite_links": either(on, "true", "")})
+	})
+	g.newAddress = kit.NewButton("New address…", nil, g.onNewAddress)
 	copyAddress := kit.NewButton("Copy local address", theme.ContentCopyIcon(), func() { w.app.send(link.CopyAddress, g.account.Name) })
-	buttons := kit.Row(copyAddress, kit.NewButton("New address…", nil, g.onNewAddress))
-	g.details = kit.Column(kit.Gap+kit.Tight, g.address.Box, g.unserved.box, g.problem.box, buttons)
+	options := kit.Column(0, g.withoutKey, g.rewriting)
+	g.details = kit.Column(kit.Gap+kit.Tight, g.address.Box, g.problem.box, kit.Row(copyAddress, g.newAddress), options)
 	g.box = kit.Card(kit.Column(kit.Gap, g.serve, g.remarks.Box, g.details))
 	return g
 }
 
 func (g *gatewayCard) show(a accounts.Account) {
-	app, on := g.window.app, gateway.IsOn(a)
+	app, on, ownPort := g.window.app, gateway.IsOn(a), gateway.OwnPort(a)
 	if g.saving == 0 || a.Name != g.account.Name {
 		g.serve.SetQuietly(on)
+		g.withoutKey.SetQuietly(ownPort != 0)
+		g.rewriting.SetQuietly(a.Settings.On("gateway_rewrite_links"))
 	}
 	g.account = a
 	kit.SetVisible(g.box, a.Editable && (on || a.Status != accounts.Invalid))
 	kit.SetVisible(g.details, on)
-	g.address.Set(gateway.Address(app.Prefs.GatewayPort, flows.Masked))
+	kit.SetVisible(g.newAddress, ownPort == 0)
+	g.address.Set(either(ownPort == 0, gateway.Address(app.Prefs.GatewayPort, flows.Masked), gateway.Address(ownPort, "")))
 
-	remarks := "Use it in place of the API's address, and every request is signed for you."
+	remarks := "Use it in place of " + cmp.Or(gateway.API(a), "the API's address") + ", and every request is signed for you."
+	if ownPort != 0 {
+		remarks += " It serves only your own programs."
+	}
 	if on && a.Settings.On("gateway_read_only") {
 		remarks += " It allows only GET and HEAD."
 	}
 	g.remarks.Set(remarks)
 
-	var problem *flows.Error
-	if present.Usable(a) && a.Settings["api_url"]+a.Traits.API == "" {
-		problem = flows.BadSetting("api_url", "is not set, so there is nowhere to send requests", "set it to the API's address")
+	problem := flows.AsError(app.Unserved[a.Name])
+	if problem == nil && present.Usable(a) {
+		problem = gateway.LacksAPI(a)
 	}
-	g.unserved.showError(flows.AsError(app.GatewayErr), nil)
 	g.problem.showProblem(a, problem)
 }
 
-func (g *gatewayCard) onSwitch(on bool) {
-	set := link.For[flows.Settings]{Account: g.account.Name, Value: flows.Settings{"gateway": either(on, "true", "")}}
+func (g *gatewayCard) onServe(on bool) {
+	if on && gateway.API(g.account) == "" {
+		g.askForAPI()
+		return
+	}
+	g.save(flows.Settings{"gateway": either(on, "true", "")})
+}
+
+// askForAPI turns the address on once it has somewhere to lead.
+func (g *gatewayCard) askForAPI() {
+	a := g.account
+	field, _ := a.Provider.Field("api_url") // every provider has it
+	entry, complaint := kit.NewEntry("https://api.example.com"), kit.NewText("", kit.Danger, kit.Wrapped)
+	text := "Requests to the local address are signed and passed on to the API."
+	if !a.HasLogin {
+		text += " If the provider names the address at the login, as Salesforce does, leave this empty."
+	}
+	changes := flows.Settings{"gateway": "true"}
+	m := g.window.ask(question{
+		title: "Where is the API?", yes: "Serve", text: text,
+		extra: kit.Column(kit.Gap, kit.Label(field.Label, kit.Bold), entry, complaint.Box), focus: entry,
+		valid: func() bool {
+			address, problem := field.Accept(entry.Text)
+			if problem == nil && address == "" {
+				problem = gateway.LacksAPI(a)
+			}
+			if problem != nil {
+				complaint.Set(present.Sentences(problem, field))
+			}
+			changes[field.Key] = address
+			return problem == nil
+		},
+		onYes: func() { g.saveFor(a, changes) },
+		onNo:  func() { g.show(g.account) },
+	})
+	entry.OnSubmitted = func(string) { m.agree() }
+}
+
+func (g *gatewayCard) onWithoutKey(on bool) {
+	port := ""
+	if on {
+		port = strconv.Itoa(gateway.SparePort(g.window.app.Snapshot.Accounts))
+	}
+	g.save(flows.Settings{"gateway_own_port": port})
+}
+
+func (g *gatewayCard) save(changes flows.Settings) { g.saveFor(g.account, changes) }
+
+func (g *gatewayCard) saveFor(a accounts.Account, changes flows.Settings) {
 	g.saving++
-	g.window.write(change(g.window.app, link.Set, set), func(err error) {
+	g.window.write(change(g.window.app, link.Set, link.For[flows.Settings]{Account: a.Name, Value: changes}), func(err error) {
 		g.saving--
-		if g.show(g.account); err != nil && !errors.Is(err, context.Canceled) {
-			g.window.tell("The setting cannot be stored", present.Sentences(err, g.account.Provider.Fields...))
+		g.show(g.account)
+		if err != nil && !errors.Is(err, context.Canceled) {
+			g.window.tell("The setting cannot be stored", present.Sentences(err, a.Provider.Fields...))
 		}
 	})
 }

@@ -45,6 +45,42 @@ func TestTheLocalAddressIsTurnedOnCopiedAndReplaced(t *testing.T) {
 	}
 }
 
+func TestTheCardAsksWhereTheAddressLeadsAndOffersOneWithoutAKey(t *testing.T) {
+	u := newUser(t, "oauth2-client")
+	u.must(u.takesPort().Close())
+	u.start(Options{})
+	u.taps("Log in")
+	u.sees("Ready")
+	account, _ := u.account("oauth2-client")
+	api := account.Settings["api_url"]
+	u.must(u.other.Manager.Set(t.Context(), account.Name, flows.Settings{"api_url": ""}))
+	u.sees("in place of the API's address")
+
+	u.ticks("Serve a local address")
+	u.taps("Serve")
+	u.sees("Where is the API?", "nowhere to send requests")
+	u.fills("API address", api)
+	u.taps("Serve")
+	u.sees("in place of "+api, "New address…")
+
+	u.ticks("Without a key, for Playwright and SDKs")
+	u.sees("It serves only your own programs.")
+	u.doesNotSee("New address…")
+	address := u.copies("Copy local address")
+	if address != flows.Origin(address) {
+		t.Errorf("the address is %s", address)
+	}
+	u.sees(address)
+	u.isAccepted(address+"/echo", "")
+
+	taken, err := net.Listen("tcp", "127.0.0.1:0")
+	u.must(err)
+	defer taken.Close()
+	_, port, _ := net.SplitHostPort(taken.Addr().String())
+	u.must(u.other.Manager.Set(t.Context(), account.Name, flows.Settings{"gateway_own_port": port}))
+	u.sees("may be in use by another program", "Edit “Port for an address without a key”")
+}
+
 func TestAPortThatIsTakenIsShown(t *testing.T) {
 	u := newUser(t, "renteon")
 	defer u.takesPort().Close()

@@ -114,6 +114,7 @@ func (c *cli) saved(name, message string) error {
 	}
 	c.tell(message)
 	c.warn(account)
+	c.warnOfGateway(account)
 	return nil
 }
 

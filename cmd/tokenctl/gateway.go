@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"net"
 	"strconv"
@@ -20,41 +19,67 @@ import (
 
 func (c *cli) gateway() *cobra.Command {
 	var port uint16
-	command := c.forAccount("gateway NAME", "Serve a local address that signs what is sent to it, until interrupted", func(name string, _ []string) error {
-		if err := c.mustHaveAPI(name); err != nil {
-			return err
-		}
-		if _, err := c.m.Token(c.ctx, name); err != nil {
-			return err
-		}
-		if err := c.unlock(c.m.Prepare); err != nil {
-			return err
-		}
-		server, err := c.listenLocally(int(port))
-		if err != nil {
-			return err
-		}
-		defer server.Close()
-		address, err := server.Serve(c.ctx, c.m, name)
-		if err == nil {
-			_, err = fmt.Println(address)
-		}
-		if err != nil {
-			return err
-		}
-		c.tell("serving until interrupted; treat the address as a password")
-		<-c.ctx.Done()
-		server.Close()
-		return c.m.Close()
-	})
+	var noKey bool
+	const short = "Serve a local address that signs what is sent to it, until interrupted"
+	command := c.forAccount("gateway NAME", short, func(name string, _ []string) error { return c.runGateway(name, int(port), noKey) })
 	command.Flags().Uint16Var(&port, "port", 0, "listen on this `PORT`, so that the address stays the same; the default is a free one")
+	addNoKeyFlag(command, &noKey)
 	return command
 }
 
-func (c *cli) listenLocally(port int) (*gateway.Server, error) {
+func addNoKeyFlag(command *cobra.Command, noKey *bool) {
+	command.Flags().BoolVar(noKey, "no-key", false, "use an address without a path, which serves only your own programs")
+}
+
+func (c *cli) runGateway(name string, port int, noKey bool) error {
+	account, err := c.m.Account(c.ctx, name)
+	if err != nil {
+		return err
+	}
+	if problem := gateway.LacksAPI(account); problem != nil {
+		return problem
+	}
+	if _, err := c.m.Token(c.ctx, name); err != nil {
+		return err
+	}
+	if err := c.unlock(c.m.Prepare); err != nil {
+		return err
+	}
+	c.prepareToServe()
+	server, err := c.listenFor(name, port, noKey)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+
+	address, caution := gateway.Address(server.Port(), ""), "any program that runs as you can use it"
+	if !noKey {
+		caution = "treat the address as a password"
+		address, err = server.Serve(c.ctx, c.m, name)
+	}
+	if err == nil {
+		_, err = fmt.Println(address)
+	}
+	if err != nil {
+		return err
+	}
+	c.tell("serving until interrupted, for " + gateway.API(account) + "; " + caution)
+	<-c.ctx.Done()
+	server.Close()
+	return c.m.Close()
+}
+
+func (c *cli) prepareToServe() {
 	memory.SetPace(memory.Serving)
 	if c.verbose {
 		c.m.Subscribe(c.passingLogger())
+	}
+}
+
+// listenFor returns a server that is the account's address, or one that has yet to be given a key.
+func (c *cli) listenFor(name string, port int, noKey bool) (*gateway.Server, error) {
+	if noKey {
+		return gateway.ListenWithoutKey(gateway.Options{Port: port}, c.m, name)
 	}
 	return gateway.Listen(gateway.Options{Port: port})
 }
@@ -78,13 +103,11 @@ func (c *cli) passingLogger() func(accounts.Event) {
 	}
 }
 
-func (c *cli) mustHaveAPI(name string) error {
-	account, err := c.m.Account(c.ctx, name)
-	// Without a login there is no telling, since that may name the address.
-	if err == nil && account.HasLogin && account.Status != accounts.Invalid && cmp.Or(account.Settings["api_url"], account.Traits.API) == "" {
-		return flows.BadSetting("api_url", "is not set, so there is nowhere to send requests", "set it to the API's address").Offering(flows.EnterSetting)
+// warnOfGateway says if the account's standing address leads nowhere.
+func (c *cli) warnOfGateway(a accounts.Account) {
+	if gateway.IsOn(a) && gateway.API(a) == "" && a.Status != accounts.Invalid {
+		c.tell("the local address leads nowhere yet; give the API's address: tokenctl set " + a.Name + " api_url=ADDRESS")
 	}
-	return err
 }
 
 func (c *cli) url() *cobra.Command {
@@ -107,16 +130,23 @@ func (c *cli) url() *cobra.Command {
 			return err
 		}
 		key, err := c.m.GatewayKey(c.ctx, name, replace)
+		port := p.GatewayPort
+		if own := gateway.OwnPort(account); own != 0 {
+			port, key = own, ""
+		}
+		c.warnOfGateway(account)
 		switch {
 		case err != nil:
 			return err
 		case !gateway.IsOn(account): // tokenctl gateway has the same key
 			c.tell("the old address is withdrawn; gateway is off, so there is no standing one to print")
 			return nil
-		case !isListening(p.GatewayPort):
-			c.tell("nothing listens on port " + strconv.Itoa(p.GatewayPort) + " yet; start TokenTray, or tokenctl watch")
+		case replace && key == "":
+			c.tell("the old address with a key is withdrawn; the one without a key stays the same")
+		case !isListening(port):
+			c.tell("nothing listens on port " + strconv.Itoa(port) + " yet; start TokenTray, or tokenctl watch")
 		}
-		_, err = fmt.Println(gateway.Address(p.GatewayPort, key))
+		_, err = fmt.Println(gateway.Address(port, key))
 		return err
 	})
 	command.Flags().BoolVar(&replace, "new", false, "make a new address, and withdraw the old one")

@@ -21,6 +21,17 @@ func fakeSuite() {
 	os.Exit(code)
 }
 
+// fakeRoles gets its first argument from the address in each of the variables that the others name.
+func fakeRoles() {
+	for _, variable := range os.Args[2:] {
+		reply, err := fetch(os.Getenv(variable) + os.Args[1])
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%d %s %s\n", reply.Status, os.Getenv(variable), reply.Text())
+	}
+}
+
 // free-port VARIABLE makes a free port the profile's gateway_port.
 func (w *world) freePort(ts *testscript.TestScript, args []string) {
 	probe, err := net.Listen("tcp", "127.0.0.1:0")
@@ -35,8 +46,7 @@ func (w *world) freePort(ts *testscript.TestScript, args []string) {
 func (w *world) awaitStatus(ts *testscript.TestScript, args []string) {
 	if !eventually(func() bool {
 		reply, err := fetch(args[1])
-		ts.Check(err)
-		return strconv.Itoa(reply.Status) == args[0]
+		return err == nil && strconv.Itoa(reply.Status) == args[0]
 	}) {
 		ts.Fatalf("the status never was %s", args[0])
 	}

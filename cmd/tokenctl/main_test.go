@@ -29,6 +29,7 @@ func TestMain(m *testing.M) {
 		"tokenctl":    func() { os.Exit(run(scriptOptions)) },
 		"fakebrowser": fakeBrowser,
 		"fakesuite":   fakeSuite,
+		"fakeroles":   fakeRoles,
 	})
 }
 

@@ -23,6 +23,10 @@ func TestScriptsForLinux(t *testing.T) {
 	params.Cmds["terminate"] = step(func(w *world, ts *testscript.TestScript, _ []string) {
 		ts.Check(w.running.Process.Signal(unix.SIGTERM))
 	})
+	params.Cmds["signal-group"] = step(func(w *world, ts *testscript.TestScript, args []string) {
+		ts.Check(unix.Kill(-w.running.Process.Pid, unix.SignalNum("SIG"+args[0])))
+	})
+	params.Cmds["start-group"] = step((*world).startGroup)
 	params.Cmds["close-terminal"] = step((*world).closeTerminal)
 	testscript.Run(t, params)
 }
@@ -76,4 +80,12 @@ func (w *world) echoing(ts *testscript.TestScript, args []string) {
 func (w *world) typeUnseen(ts *testscript.TestScript, args []string) {
 	w.echoing(ts, []string{"off"})
 	w.typeLine(ts, args)
+}
+
+// start-group is start as a CI system does it: in a session of its own, which has no terminal.
+func (w *world) startGroup(ts *testscript.TestScript, args []string) {
+	p := newProcess(ts, args)
+	p.Stdout, p.Stderr, p.SysProcAttr = &p.stdout, &p.stderr, &unix.SysProcAttr{Setsid: true}
+	ts.Check(p.Start())
+	w.running = p
 }

@@ -96,15 +96,15 @@ func (c *cli) serveStanding() {
 	}}
 	defer standing.Close()
 	var retries backoff.Backoff
-	var again <-chan time.Time // only while the port is taken
+	var unserved gateway.Unserved
 	for {
-		listened := standing.Port() != 0
-		err := standing.Update(c.m.Snapshot().Accounts, p.GatewayPort)
-		if err != nil && again == nil {
-			c.tell(err.Error())
+		listened, before := standing.Port() != 0, unserved
+		unserved = standing.Update(c.m.Snapshot().Accounts, p.GatewayPort)
+		for _, reason := range unserved.NewSince(before) {
+			c.tell(reason)
 		}
-		again = retries.After(err != nil)
-		if err == nil && !listened && standing.Port() != 0 {
+		again := retries.After(len(unserved) > 0)
+		if !listened && standing.Port() != 0 {
 			say("Serving local addresses on port %d.", standing.Port())
 		}
 		select {

@@ -13,7 +13,7 @@ import (
 // These names are the public interface: people have them in settings files and scripts.
 // A star marks a secret, and choices follow the equals sign with the default first.
 func TestTheSettingsKeepTheirPublicNames(t *testing.T) {
-	const everyAccount, browser = "label group production api_url check_url expired_status api_headers api_query proxy proxy_password* preset ca_file trusted_certificate client_cert_file client_key_file client_key_password* allow_http gateway gateway_origins gateway_read_only ", "redirect_uri browser "
+	const everyAccount, browser = "label group production api_url check_url expired_status api_headers api_query proxy proxy_password* preset ca_file trusted_certificate client_cert_file client_key_file client_key_password* allow_http gateway gateway_own_port gateway_rewrite_links gateway_origins gateway_read_only ", "redirect_uri browser "
 	const reply, placement = "token_path refresh_token_path expires_in_path lifetime api_url_path ", "token_header token_query "
 	const ownJWT = "private_key* private_key_password* signing_secret* secret_encoding=text,base64,hex key_id jwt_claims " +
 		"algorithm=auto,RS256,RS384,RS512,PS256,PS384,PS512,ES256,ES384,ES512,EdDSA,HS256,HS384,HS512 "

@@ -7,6 +7,8 @@ import (
 	"net/url"
 	"strings"
 	"time"
+
+	"github.com/tokentray/tokentray/internal/platform/peer"
 )
 
 // A door is how a caller gets in at a server's port.
@@ -60,6 +62,9 @@ func (d byKey) enter(r *http.Request) (entry, *refusal) {
 	if end := strings.IndexAny(prefix[1:], "/?"); end >= 0 {
 		prefix = prefix[:1+end]
 	}
+	if !mayHaveKey(prefix) {
+		return entry{}, missingKey
+	}
 	found := d.find(r.Context(), prefix[1:])
 	if found == nil {
 		return entry{}, wrongKey
@@ -85,4 +90,28 @@ func (d byKey) find(ctx context.Context, key string) *route {
 
 func (byKey) isStillOpen(e entry, account admission) bool {
 	return e.route.hasKey(account.relay, e.prefix[1:])
+}
+
+// sameUser lets this user's own programs in to one account, and refuses where the system cannot name the user.
+type sameUser struct {
+	route   *route
+	ownPort int // what gateway_own_port must be, or 0 if the port does not come from there
+}
+
+// A verdict is the system's word on a connection. It is its own key in a context.
+type verdict struct{ err error }
+
+func (sameUser) meet(ctx context.Context, conn net.Conn) context.Context {
+	return context.WithValue(ctx, verdict{}, verdict{peer.Check(conn)})
+}
+
+func (d sameUser) enter(r *http.Request) (entry, *refusal) {
+	if v := r.Context().Value(verdict{}).(verdict); v.err != nil {
+		return entry{}, foreignUser(v.err)
+	}
+	return newEntry(r, d.route, ""), nil
+}
+
+func (d sameUser) isStillOpen(_ entry, account admission) bool {
+	return d.ownPort == 0 || d.ownPort == ownPortIn(account.settings)
 }

@@ -39,7 +39,10 @@ func (s *Server) admit(ctx context.Context, e entry) (a admission, admitted bool
 
 // pageOf returns the origin of the web page that has made a request, or "" if none has. Browsers leave
 // out Origin for links, images and scripts, but not Sec-Fetch-Site, which is "none" for a typed address.
-func pageOf(header http.Header) string {
+func (s *Server) pageOf(header http.Header) string {
+	if s.isProgramsWebSocket(header) {
+		return ""
+	}
 	if origins := header["Origin"]; len(origins) > 0 {
 		return strings.Join(origins, " ")
 	}
@@ -50,6 +53,18 @@ func pageOf(header http.Header) string {
 		return origin
 	}
 	return "null"
+}
+
+// isProgramsWebSocket knows libraries such as Python's websocket-client, which name the server itself as the
+// origin. So does one of the API's own pages in a browser, and not every browser adds Sec-Fetch-Site to a
+// handshake. But each says that it is Mozilla, and a page cannot change the headers of a handshake.
+func (s *Server) isProgramsWebSocket(header http.Header) bool {
+	if len(header["Origin"]) != 1 || !wantsWebSocket(header) {
+		return false
+	}
+	host, isHTTP := strings.CutPrefix(header.Get("Origin"), "http://")
+	isBrowser := header["Sec-Fetch-Site"] != nil || strings.Contains(header.Get("User-Agent"), "Mozilla")
+	return isHTTP && s.isOwn(host) && !isBrowser
 }
 
 func allowsPage(settings flows.Settings, page string) bool {
@@ -71,14 +86,19 @@ func (s *Server) vet(r *http.Request, e entry, settings flows.Settings) *refusal
 	return nil
 }
 
+// asVariable spells a name as CGI and PHP do, for which X-HTTP-Method and X_HTTP_Method are the same.
+var asVariable = strings.NewReplacer("-", "_", ".", "_").Replace
+
 // onlyReads is false for the ways in which a GET can write all the same.
 func onlyReads(r *http.Request) bool {
-	for _, name := range []string{"X-Http-Method-Override", "X-Http-Method", "X-Method-Override"} {
-		if r.Header[name] != nil {
+	overrides := []string{"X_HTTP_METHOD_OVERRIDE", "X_HTTP_METHOD", "X_METHOD_OVERRIDE", "_METHOD"}
+	overridesMethod := func(name string) bool { return slices.Contains(overrides, asVariable(strings.ToUpper(name))) }
+	for name := range r.Header {
+		if overridesMethod(name) {
 			return false
 		}
 	}
-	namesMethod := slices.ContainsFunc(flows.ParseQuery(r.URL.RawQuery), func(p flows.Pair) bool { return p.Name == "_method" })
+	namesMethod := slices.ContainsFunc(flows.ParseQuery(r.URL.RawQuery), func(p flows.Pair) bool { return overridesMethod(p.Name) })
 	return (r.Method == http.MethodGet || r.Method == http.MethodHead) && !namesMethod && !wantsWebSocket(r.Header)
 }
 

@@ -105,6 +105,42 @@ func TestTheKeyReachesNeitherTheAPINorTheSettingsNorAnExport(t *testing.T) {
 	w.equal("the key's length, in base32", len(w.key), 26)
 }
 
+func TestAnotherAccountsKeyDoesNotReachTheAPI(t *testing.T) {
+	w := start(t, bearer, nil)
+	other := w.addAccount("buyer")
+	key := other[strings.LastIndex(other, "/")+1:]
+	const likeAKey = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	ofAnotherProcess := Address(9, likeAKey) + "/hook"
+	w.answers(func(out http.ResponseWriter, r *http.Request) { fmt.Fprint(out, r.Header["X-Back"]) })
+	for _, secret := range []string{key, other, ofAnotherProcess} {
+		w.equal("what arrived", w.get("/own", "X-Back", secret).Text(), "[]")
+		w.refused(w.get("/own?back="+url.QueryEscape(secret)), 400, "bad_request", "must not reach the API")
+		w.refused(w.get("/own/"+secret), 400, "bad_request", "must not reach the API")
+	}
+	activity := fmt.Sprint(w.Manager.Activity(bearer))
+	w.equal("whether Activity has a key", strings.Contains(activity, key) || strings.Contains(activity, likeAKey), false)
+	w.equal("what arrived", w.get("/own/"+likeAKey, "X-Back", likeAKey).Text(), "["+likeAKey+"]")
+}
+
+func TestACallerWhoseToolDroppedTheKeyIsToldSo(t *testing.T) {
+	w := start(t, bearer, nil)
+	w.address = "http://" + Host(w.server.Port())
+	for _, path := range []string{"", "/orders?page=2", "/v1/orders"} {
+		w.refused(w.get(path), 403, "wrong_key", "the key is missing")
+		w.refused(w.get(path), 403, "wrong_key", "gateway_own_port")
+	}
+}
+
+func TestOnlyAProgramMayOpenAWebSocketWithTheGatewaysOwnOrigin(t *testing.T) {
+	throughEachDoor(t, nil, func(w *world) {
+		w.answers(func(http.ResponseWriter, *http.Request) {})
+		handshake := []string{"Connection", "Upgrade", "Upgrade", "websocket", "Origin", flows.Origin(w.address)}
+		w.equal("the status", w.get("/own", handshake...).Status, http.StatusOK)
+		w.refused(w.get("/own", append(handshake, "User-Agent", "Mozilla/5.0 (X11)")...), 403, "foreign_origin", "web page")
+		w.refused(w.get("/own", append(handshake, "Sec-Fetch-Site", "same-origin")...), 403, "foreign_origin", "web page")
+	})
+}
+
 func TestAnImportChangesNoSettingOfTheGateway(t *testing.T) {
 	w := start(t, bearer, flows.Settings{"gateway": "true", "gateway_read_only": "true"})
 	d, err := w.Manager.Definition(t.Context(), bearer)
@@ -146,6 +182,7 @@ func TestReadOnlyAllowsNoWayToWrite(t *testing.T) {
 	for _, reply := range []flows.Reply{
 		w.send("POST", "/echo", "a"), w.send("DELETE", "/echo", ""), w.get("/echo?_method=DELETE"),
 		w.get("/echo", "X-HTTP-Method-Override", "DELETE"), w.get("/echo", "Connection", "Upgrade", "Upgrade", "WebSocket"),
+		w.get("/echo", "X_HTTP_Method_Override", "DELETE"), w.get("/echo", "x.method_override", "DELETE"), w.get("/echo?.method=DELETE"),
 	} {
 		w.refused(reply, 403, "read_only", "gateway_read_only")
 	}
@@ -188,7 +225,7 @@ func TestNoMoreConnectionsAreTakenThanTheLimit(t *testing.T) {
 		t.Fatal(err)
 	}
 	busy := make(chan bool, 10)
-	listener := bound(inner, limits{connections: 1}, func(is bool) { busy <- is })
+	listener := bound(inner, limits{connections: 1}, &traffic{tell: func(is bool) { busy <- is }})
 	defer listener.Close()
 	accepted := make(chan net.Conn)
 	for range 2 {

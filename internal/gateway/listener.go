@@ -6,20 +6,38 @@ import (
 	"time"
 )
 
+// traffic counts the open connections of one or more listeners.
+type traffic struct {
+	tell func(busy bool) // may be nil
+
+	mu   sync.Mutex // held while tell is called, which keeps its calls in order
+	open int
+}
+
+func (t *traffic) count(change int) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	wasBusy := t.open > 0
+	t.open += change
+	if isBusy := t.open > 0; isBusy != wasBusy && t.tell != nil {
+		t.tell(isBusy)
+	}
+}
+
 // A boundedListener has a limit on open connections, and drops one whose caller stops reading.
 type boundedListener struct {
 	net.Listener
-	limits limits
-	busy   func(bool)
+	limits  limits
+	traffic *traffic
 
-	mu     sync.Mutex // held while busy is called, which keeps its calls in order
+	mu     sync.Mutex
 	room   sync.Cond
 	open   int
 	closed bool
 }
 
-func bound(listener net.Listener, limits limits, busy func(bool)) net.Listener {
-	l := &boundedListener{Listener: listener, limits: limits, busy: busy}
+func bound(listener net.Listener, limits limits, traffic *traffic) net.Listener {
+	l := &boundedListener{Listener: listener, limits: limits, traffic: traffic}
 	l.room.L = &l.mu
 	return l
 }
@@ -39,13 +57,10 @@ func (l *boundedListener) Accept() (net.Conn, error) {
 }
 
 func (l *boundedListener) count(change int) {
+	l.traffic.count(change)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	wasBusy := l.open > 0
 	l.open += change
-	if isBusy := l.open > 0; isBusy != wasBusy && l.busy != nil {
-		l.busy(isBusy)
-	}
 	l.room.Signal()
 }
 

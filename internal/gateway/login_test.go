@@ -180,3 +180,17 @@ func TestAnotherProcessesEditIsSeenWithoutAStream(t *testing.T) {
 	w.must(w.other.Set(t.Context(), bearer, flows.Settings{"gateway_read_only": "true"}))
 	w.until("a POST is refused", func() bool { return w.send("POST", "/echo", "a").Status == http.StatusForbidden })
 }
+
+func TestARefreshAfterAnUploadThatCannotBeRepeatedHasHelped(t *testing.T) {
+	var reject atomic.Bool
+	w := start(t, bearer, ownAPI(t, func(out http.ResponseWriter, r *http.Request) {
+		if digestOf(r.Body); reject.Swap(false) {
+			unauthorized(out, r)
+		}
+	}))
+	for round := 1; round <= 4; round++ {
+		reject.Store(true)
+		w.equal("the status", w.send("PUT", "/file", strings.Repeat("a", 1<<20+1)).Status, http.StatusUnauthorized)
+		w.equal("the number of refreshes", w.refreshes(), round)
+	}
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/plain"
+	"github.com/tokentray/tokentray/internal/platform/peer"
 )
 
 // errorHeader is on the gateway's own replies and on no other. Its value is the refusal's code.
@@ -22,9 +23,28 @@ type refusal struct {
 
 // These go to anybody, and so say nothing about any account.
 var (
-	foreignHost = &refusal{http.StatusForbidden, "foreign_host", "the request names another host than this gateway", "use the local address as the start of the URL, not as a proxy"}
-	wrongKey    = &refusal{http.StatusForbidden, "wrong_key", "this address is unknown, switched off or withdrawn", "copy the account's local address again"}
+	foreignHost = &refusal{
+		http.StatusForbidden, "foreign_host",
+		"the request names another host than this gateway", "use the local address as the start of the URL, not as a proxy",
+	}
+	wrongKey = &refusal{
+		http.StatusForbidden, "wrong_key",
+		"this address is unknown, switched off or withdrawn", "copy the account's local address again",
+	}
+	missingKey = &refusal{
+		http.StatusForbidden, "wrong_key",
+		"the key is missing from the start of the path, or cut short, and many tools drop the path of a base address",
+		"use an address without a key: tick Without a key in TokenTray, set gateway_own_port, or give tokenctl --no-key",
+	}
 )
+
+func foreignUser(why error) *refusal {
+	cause := "this address serves only the programs of the user who runs TokenTray"
+	if !errors.Is(why, peer.ErrOtherUser) {
+		cause += ", and the system cannot say whose this one is (" + why.Error() + ")"
+	}
+	return &refusal{http.StatusForbidden, "foreign_user", cause, "run the program as that user, or use an address with a key"}
+}
 
 var strayKey = &refusal{
 	http.StatusBadRequest, "bad_request",

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"crypto/subtle"
+	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -37,6 +38,8 @@ func (rs *routes) all() []*route {
 }
 
 func (rs *routes) replace(list []*route) { rs.list.Store(&list) }
+
+func (rs *routes) add(r *route) { rs.replace(append(slices.Clip(rs.all()), r)) }
 
 // withKey returns nil if no route has the key.
 func (rs *routes) withKey(key string) (found *route) {

@@ -50,7 +50,7 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 	}
 	account, admitted := s.admit(r.Context(), x.entry)
 	x.account = account
-	page := pageOf(r.Header)
+	page := s.pageOf(r.Header)
 	switch {
 	case !admitted:
 		turnAway(w, wrongKey)

@@ -1,5 +1,6 @@
 // Package gateway serves local addresses that stand for the accounts' APIs. What is sent to
 // http://127.0.0.1:PORT/KEY/PATH is signed and passed on by the [accounts.Relay] that KEY belongs to.
+// An account may also have a port to itself, where the caller needs no key but must be the same user.
 //
 // This package is the side that faces the caller: who may ask, and within which limits. Other users
 // of the computer and any web page can reach loopback, so nothing is sent before the guards have passed it.
@@ -13,6 +14,7 @@ import (
 	"net"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts"
@@ -46,30 +48,41 @@ type Server struct {
 	cancel context.CancelFunc
 }
 
-// Address is the local address with this key.
-func Address(port int, key string) string { return "http://" + Host(port) + "/" + key }
+// Address is the local address with this key, which is empty for an account's own port.
+func Address(port int, key string) string {
+	return strings.TrimSuffix("http://"+Host(port)+"/"+key, "/")
+}
 
 // Host is where a server on this port listens.
 func Host(port int) string { return "127.0.0.1:" + strconv.Itoa(port) }
 
-// Listen returns a server that has no addresses yet.
-func Listen(options Options) (*Server, error) { return listen(options, usualLimits) }
+// Listen returns a server for addresses with a key, which has none yet.
+func Listen(options Options) (*Server, error) {
+	served := &routes{}
+	return listen(options.Port, byKey{served}, served, &traffic{tell: options.Busy}, usualLimits)
+}
 
-func listen(options Options, limits limits) (*Server, error) {
-	listener, err := net.Listen("tcp", Host(options.Port))
+// ListenWithoutKey returns a server whose whole port is one account's address, for this user's programs.
+func ListenWithoutKey(options Options, m *accounts.Manager, name string) (*Server, error) {
+	served, only := &routes{}, &route{name: name, relay: m.Relay(name)}
+	served.add(only)
+	return listen(options.Port, sameUser{route: only}, served, &traffic{tell: options.Busy}, usualLimits)
+}
+
+func listen(port int, door door, served *routes, traffic *traffic, limits limits) (*Server, error) {
+	listener, err := net.Listen("tcp", Host(port))
 	if err != nil {
-		return nil, flows.Failed.New("port "+strconv.Itoa(options.Port)+" cannot be opened, and may be in use by another program",
+		return nil, flows.Failed.New("port "+strconv.Itoa(port)+" cannot be opened, and may be in use by another program",
 			"close that program, or choose another port").Wrapping(err)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &Server{port: strconv.Itoa(listener.Addr().(*net.TCPAddr).Port), limits: limits, routes: &routes{}, cancel: cancel}
-	s.door = byKey{s.routes}
+	s := &Server{port: strconv.Itoa(listener.Addr().(*net.TCPAddr).Port), limits: limits, door: door, routes: served, cancel: cancel}
 	s.http = &http.Server{
 		Handler: http.HandlerFunc(s.serve), BaseContext: func(net.Listener) context.Context { return ctx }, ConnContext: s.door.meet,
 		MaxHeaderBytes: limits.headerBytes, ReadHeaderTimeout: limits.header, IdleTimeout: limits.silence,
 		DisableGeneralOptionsHandler: true, ErrorLog: silent,
 	}
-	go func() { _ = s.http.Serve(bound(listener, limits, options.Busy)) }() // it ends with Close
+	go func() { _ = s.http.Serve(bound(listener, limits, traffic)) }() // it ends with Close
 	return s, nil
 }
 
@@ -82,21 +95,21 @@ func (s *Server) Port() int {
 	return port
 }
 
-// Serve gives the server one address, with the account's key from the vault, and returns it.
+// Serve gives the server an address, with the account's key from the vault, and returns it.
 func (s *Server) Serve(ctx context.Context, m *accounts.Manager, name string) (string, error) {
 	key, err := m.GatewayKey(ctx, name, false)
 	if err != nil {
 		return "", err
 	}
-	s.routes.replace([]*route{{name: name, relay: m.Relay(name)}})
+	s.routes.add(&route{name: name, relay: m.Relay(name)})
 	return Address(s.Port(), key), nil
 }
 
 // ServeOnce is [Server.Serve] with a key that is stored nowhere, and so is of no use after Close.
 func (s *Server) ServeOnce(m *accounts.Manager, name string) string {
-	only := &route{name: name, relay: m.Relay(name), ownKey: rand.Text()}
-	s.routes.replace([]*route{only})
-	return Address(s.Port(), only.ownKey)
+	key := rand.Text()
+	s.routes.add(&route{name: name, relay: m.Relay(name), ownKey: key})
+	return Address(s.Port(), key)
 }
 
 // Close frees the port and ends the requests under way.

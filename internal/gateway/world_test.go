@@ -56,7 +56,8 @@ func startWithin(t *testing.T, limits limits, name string, changes flows.Setting
 	w.must(w.Add(t.Context(), w.account))
 	w.must(w.Login(t.Context(), name))
 
-	w.server, err = listen(Options{}, limits)
+	served := &routes{}
+	w.server, err = listen(0, byKey{served}, served, &traffic{}, limits)
 	w.must(err)
 	t.Cleanup(func() {
 		w.server.Close()
@@ -70,6 +71,36 @@ func startWithin(t *testing.T, limits limits, name string, changes flows.Setting
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
 	return w
+}
+
+// throughEachDoor runs a test with an address that has a key, and with one that has none.
+func throughEachDoor(t *testing.T, changes flows.Settings, test func(*world)) {
+	t.Parallel()
+	t.Run("with a key", func(t *testing.T) { test(start(t, bearer, changes)) })
+	t.Run("without a key", func(t *testing.T) {
+		w := start(t, bearer, changes)
+		w.address = w.serveWithoutKey(bearer)
+		test(w)
+	})
+}
+
+func (w *world) serveWithoutKey(name string) (address string) {
+	server, err := ListenWithoutKey(Options{}, w.Manager, name)
+	w.must(err)
+	w.Cleanup(server.Close)
+	return Address(server.Port(), "")
+}
+
+// addAccount adds the world's account once more, and returns an address for it of the kind that the world uses.
+func (w *world) addAccount(name string) (address string) {
+	added := w.account
+	added.Name = name
+	w.must(w.Add(w.Context(), added))
+	w.must(w.Login(w.Context(), name))
+	if !strings.HasSuffix(w.address, w.key) {
+		return w.serveWithoutKey(name)
+	}
+	return w.server.ServeOnce(w.Manager, name)
 }
 
 func (w *world) must(err error) {

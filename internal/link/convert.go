@@ -37,12 +37,8 @@ func converted[T any](value T, convert conversion) T {
 			account(a)
 			a.Requests = headline(a.Requests)
 		})
-		v.Snapshot.Err, v.PrefsErr, v.GatewayErr = portable(v.Snapshot.Err), portable(v.PrefsErr), portable(v.GatewayErr)
-		failures := make(map[string]error, len(v.Failures))
-		for name, err := range v.Failures {
-			failures[name] = portable(err)
-		}
-		v.Failures = failures
+		v.Snapshot.Err, v.PrefsErr = portable(v.Snapshot.Err), portable(v.PrefsErr)
+		v.Failures, v.Unserved = eachPortable(v.Failures), eachPortable(v.Unserved)
 	case *accounts.Inspection:
 		account(&v.Account)
 	case *accounts.Definition:
@@ -112,4 +108,12 @@ func portableProblem(problem *flows.Error) *flows.Error {
 		copied.Err = sentinel(i)
 	}
 	return &copied
+}
+
+func eachPortable(failures map[string]error) map[string]error {
+	converted := make(map[string]error, len(failures))
+	for name, err := range failures {
+		converted[name] = portable(err)
+	}
+	return converted
 }

@@ -79,8 +79,8 @@ type State struct {
 	Failures    map[string]error // of the last command for an account, until it has moved on
 	Prefs       prefs.Prefs
 	PrefsErr    error
-	GatewayErr  error // why no local address is served
-	KeyringWait bool  // the keyring has been slow to answer
+	Unserved    map[string]error // why an account's local address is not served
+	KeyringWait bool             // the keyring has been slow to answer
 	Round       Round
 	HasTray     bool
 	Dir         string

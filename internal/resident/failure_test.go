@@ -65,7 +65,7 @@ func TestNewAddressKeepsTheOldOneWhileThePortIsTaken(t *testing.T) {
 	d.must(os.WriteFile(filepath.Join(d.Manager.Dir(), "preferences.toml"), setting, 0o600))
 	r.await(func() { r.editPrefs(func(*prefs.Prefs) {}) }) // which reads the file at once
 	d.until("the port is found taken", func() (taken bool) {
-		r.await(func() { taken = r.state.GatewayErr != nil })
+		r.await(func() { taken = r.state.Unserved["obp"] != nil })
 		return taken
 	})
 	d.fails(link.Command{Verb: link.NewAddress, Account: "obp"})

@@ -2,26 +2,30 @@ package resident
 
 import (
 	"context"
+	"time"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/gateway"
+	"github.com/tokentray/tokentray/internal/link"
 )
 
 // serveGateway makes the standing addresses follow the state.
 func (r *Resident) serveGateway() {
-	before := r.state.GatewayErr
-	err := r.gateway.Update(r.state.Snapshot.Accounts, r.state.Prefs.GatewayPort)
-	if r.state.GatewayErr = err; err != nil && before == nil {
-		r.options.Log.Print(err)
+	before := r.state.Unserved
+	r.state.Unserved = r.gateway.Update(r.state.Snapshot.Accounts, r.state.Prefs.GatewayPort)
+	for _, reason := range gateway.Unserved(r.state.Unserved).NewSince(before) {
+		r.options.Log.Print(reason)
 	}
-	if err == nil {
+	if len(r.state.Unserved) == 0 {
 		r.portRetries.Reset()
 	} else if !r.awaitsPort {
 		r.awaitsPort = true
 		r.later(r.portRetries.Next(), func() {
 			r.awaitsPort = false
-			if r.serveGateway(); r.state.GatewayErr == nil {
+			waiting := len(r.state.Unserved)
+			r.serveGateway()
+			if len(r.state.Unserved) != waiting {
 				r.redraw()
 			}
 		})
@@ -31,11 +35,15 @@ func (r *Resident) serveGateway() {
 // copyAddress copies nothing while another program has the port, since that would be sent the key.
 func (r *Resident) copyAddress(a accounts.Account, replace bool) {
 	r.takeSnapshot()
-	port, unserved := r.gateway.Port(), r.state.GatewayErr
+	port, ownPort, unserved := r.gateway.Port(), gateway.OwnPort(r.account(a.Name)), r.state.Unserved[a.Name]
 	if !gateway.IsOn(r.account(a.Name)) {
 		unserved = flows.BadSetting("gateway", "is off", "turn it on")
 	}
 	done := "Copied the local address."
+	if ownPort != 0 && unserved == nil && !replace { // it is no secret, so it may stay on the clipboard
+		r.copy(link.Clip{Text: gateway.Address(ownPort, ""), Done: done, AskedAt: time.Now()}, a)
+		return
+	}
 	if replace {
 		done = "Copied the new local address. The old one no longer works."
 	}
