@@ -95,7 +95,7 @@ func (s *State) Unchecked() bool {
 func (s *State) WantsCheck(at clock.Moment) bool {
 	isRecent := func(t time.Time) bool { return at.Now.Sub(t).Abs() < trustTime }
 	switch {
-	case !s.HasCheck(), s.Record.Uncheckable == digest(s.Settings):
+	case !s.HasCheck(), s.Record.Uncheckable == s.digest():
 		return false
 	case s.Unchecked():
 		return true
@@ -110,7 +110,7 @@ func (s *State) WantsCheck(at clock.Moment) bool {
 // WithoutCheck returns the record with a note that the provider's own check is of no use with these settings.
 func (s *State) WithoutCheck() Record {
 	r := s.Record
-	r.Uncheckable = digest(s.Settings)
+	r.Uncheckable = s.digest()
 	return r
 }
 

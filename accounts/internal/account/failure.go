@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/tokentray/tokentray/accounts/internal/activity"
@@ -29,25 +30,33 @@ type Failure struct {
 }
 
 // NewFailure takes a redacted error, and keeps it short enough to store.
-func NewFailure(err error, o Outcome, settings flows.Settings, now time.Time) *Failure {
-	f := &Failure{Error: *flows.AsError(err), Outcome: o, At: now, Attempts: 1, Settings: digestForFailure(settings)}
+func (s *State) NewFailure(err error, o Outcome, settings flows.Settings, now time.Time) *Failure {
+	f := &Failure{Error: *flows.AsError(err), Outcome: o, At: now, Attempts: 1, Settings: digestOfSettings(s.File.Provider, settings)}
 	f.Error.Said, f.Error.Detail = plain.Clip(f.Error.Said, activity.MaxTitle), plain.Clip(f.Error.Detail, activity.MaxDetail)
 	return f
 }
 
-// laterDefaults are those of the settings that were added to a provider after failures were first stored.
-// A new setting with a default belongs here, or an update would look like a change to every such account.
-var laterDefaults = flows.Settings{
-	"algorithm": "auto", "assertion_algorithm": "auto", "handshake_method": "POST",
-	"logout_method": "POST", "offline_scope": "none", "secret_encoding": "text",
+// digestedDefaults are the settings whose defaults are part of the digests that users have stored. The list is closed.
+var digestedDefaults = []string{
+	"api_version", "assertion_audience", "authorize_path", "base_url", "callback_confirmed", "client_auth", "culture",
+	"environment", "grant", "login_format", "login_method", "method", "nonce", "pkce", "placement", "proxy", "receiver_port",
+	"redirect_uri", "scope_separator", "signature_method", "signing", "token_format", "token_header", "user_path",
 }
 
-// digestForFailure is the same for an account's settings in every release.
-func digestForFailure(settings flows.Settings) string {
-	settings = maps.Clone(settings)
-	maps.DeleteFunc(settings, func(key, value string) bool { return value != "" && laterDefaults[key] == value })
-	return digest(settings)
+// digestOfSettings leaves out all other defaults, so that an update that adds a setting does not look like a
+// change to every account.
+func digestOfSettings(provider flows.Provider, effective flows.Settings) string {
+	counted := maps.Clone(effective)
+	for _, f := range provider.Fields {
+		if counted[f.Key] == f.Fallback() && !slices.Contains(digestedDefaults, f.Key) {
+			delete(counted, f.Key)
+		}
+	}
+	return digest(counted)
 }
+
+// digest names the account's settings as they are.
+func (s *State) digest() string { return digestOfSettings(s.File.Provider, s.Settings) }
 
 func digest(settings flows.Settings) string {
 	text, _ := json.Marshal(settings) // strings always encode, and the keys come sorted
@@ -69,12 +78,12 @@ func (f Failure) Following(earlier *Failure, sentPassword bool) *Failure {
 }
 
 // completed fills in what TokenTray 1.0 did not store.
-func (f *Failure) completed(settings flows.Settings) *Failure {
+func (f *Failure) completed(settingsDigest func() string) *Failure {
 	if f == nil || f.Outcome != "" {
 		return f
 	}
 	whole := *f
-	whole.Outcome, whole.Settings = Interrupted, digestForFailure(settings)
+	whole.Outcome, whole.Settings = Interrupted, settingsDigest()
 	if f.Error.Kind == flows.LoginNeeded {
 		whole.Outcome = Ended
 	}

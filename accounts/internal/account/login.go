@@ -138,10 +138,10 @@ func (s *State) Checked(c flows.Credential, verdict error, o Outcome, settings f
 	case PasswordRefused:
 		r.LoginRefused, r.Accepted = true, Acceptance{}
 	case Ended:
-		r.LastFailure = NewFailure(verdict, o, settings, now)
+		r.LastFailure = s.NewFailure(verdict, o, settings, now)
 		r.LastFailure.ByCheck = !s.Record.LastFailure.Is(Ended) || s.Record.LastFailure.ByCheck
 	default:
-		r.FailedCheck = NewFailure(verdict, o, settings, now)
+		r.FailedCheck = s.NewFailure(verdict, o, settings, now)
 	}
 	return r
 }

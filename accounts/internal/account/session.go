@@ -40,7 +40,7 @@ func (s *State) Disproven(req flows.Request, now time.Time) Record {
 	}
 	r := s.Record
 	r.LoginRefused = true
-	r.LastFailure = NewFailure(flows.LoginNeeded.New(cause, next).Refusing(flows.RefusedPassword), outcome, s.Settings, now)
+	r.LastFailure = s.NewFailure(flows.LoginNeeded.New(cause, next).Refusing(flows.RefusedPassword), outcome, s.Settings, now)
 	r.LastFailure.ByCheck = outcome == PasswordRefused
 	return r
 }

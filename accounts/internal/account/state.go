@@ -159,12 +159,12 @@ func (s *State) HasCheck() bool {
 // reviewTroubles forgets the failures that the settings have changed since, so that the provider is
 // asked again. A refused password is remembered until it is another one.
 func (s *State) reviewTroubles() {
-	isOld := func(f *Failure) bool { return f != nil && f.Settings != digestForFailure(s.Settings) }
+	isOld := func(f *Failure) bool { return f != nil && f.Settings != s.digest() }
 	if isOld(s.Record.FailedCheck) {
 		s.Record.FailedCheck = nil
 		s.Record.Untried = cmp.Or(s.Record.Untried, NewSettings)
 	}
-	f := s.Record.LastFailure.completed(s.Settings)
+	f := s.Record.LastFailure.completed(s.digest)
 	switch {
 	case f.Is(Ended) && f.ByCheck && s.Refresher() != nil: // TokenTray 1.0 took any 401 for the end
 		f = nil

@@ -87,6 +87,6 @@ func (a *attempt) result(err error) account.Record {
 	case o != account.Ended && earlier.Is(account.Ended) && !s.RepeatsLogin(): // no answer takes that word back but a new token
 		o, err = account.Ended, earlier.Err()
 	}
-	r.LastFailure = account.NewFailure(err, o, s.Settings, at.Now).Following(s.Record.LastFailure, a.sentPassword)
+	r.LastFailure = s.NewFailure(err, o, s.Settings, at.Now).Following(s.Record.LastFailure, a.sentPassword)
 	return r
 }
