@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -67,6 +68,46 @@ func TestAPasswordInEveryRequestIsNotSentAgainOnceItIsRefused(t *testing.T) {
 	right.Store("changed at the server")
 	fails(t, call("/orders"), flows.LoginNeeded, wrong)
 	w.expect("a", LoginNeeded)
+}
+
+func TestABurstThroughTheRelaySendsAWrongPasswordOnce(t *testing.T) {
+	t.Parallel()
+	const burst = 8
+	w := offlineWorld(t)
+	var together sync.WaitGroup
+	var arrived atomic.Int32
+	together.Add(burst - 1)
+	refusals := w.addFor("basic", flows.Settings{"username": "ada", "password": "wrong"}, func(r *http.Request) bool {
+		_, password, _ := r.BasicAuth()
+		if password == "right" && arrived.Add(1) > 1 { // after the first, they must not wait for each other
+			together.Done()
+			together.Wait()
+		}
+		return password == "right"
+	})
+	relay := w.Relay("a")
+	defer relay.Close()
+	answered := func() int32 {
+		var count atomic.Int32
+		var all sync.WaitGroup
+		snapshot := relay.Snapshot(w.ctx)
+		for range burst {
+			all.Go(func() {
+				reply, err := snapshot.Send(httptest.NewRequestWithContext(w.ctx, http.MethodGet, "/orders", nil), "http://local")
+				if err == nil {
+					reply.Body.Close()
+					count.Add(1)
+				}
+			})
+		}
+		all.Wait()
+		return count.Load()
+	}
+	equal(t, "answered with the wrong password", answered(), 0)
+	equal(t, "refusals", refusals.Load(), 1)
+
+	ok(t, w.Set(w.ctx, "a", flows.Settings{"password": "right"}))
+	equal(t, "answered with the right one", answered(), burst)
 }
 
 func TestASelfSignedTokenNeedsNoLoginAndItsKeyIsCheckedOnce(t *testing.T) {

@@ -25,11 +25,15 @@ type Relay struct {
 
 	line       atomic.Pointer[line]
 	rejections rejections
+	trial      trial
 }
 
 // New returns a relay without touching the disk.
 func New(refresher *refresh.Refresher, name string) *Relay {
-	return &Relay{name: name, refresher: refresher, reading: newTurn(), rejections: rejections{asking: newTurn()}}
+	return &Relay{
+		name: name, refresher: refresher,
+		reading: newTurn(), rejections: rejections{asking: newTurn()}, trial: trial{trying: newTurn()},
+	}
 }
 
 // Last is the account as this process last read it, or nil. It does no I/O.

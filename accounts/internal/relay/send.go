@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/tokentray/tokentray/accounts/internal/account"
-	"github.com/tokentray/tokentray/accounts/internal/send"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/resend"
 	"github.com/tokentray/tokentray/internal/core/redact"
@@ -36,7 +35,7 @@ func (r *Relay) Send(s *account.State, in *http.Request, local string) (*http.Re
 	}
 
 	t := &trip{Relay: r, in: in, body: bodyOf(in), pointer: pointer{local: local}}
-	sent, err := send.Send(ctx, r.refresher.Clock, s, t)
+	sent, err := r.sendAfterTrial(ctx, s, t)
 	if err != nil {
 		t.discard()
 		var redactor redact.Redactor
