@@ -65,39 +65,48 @@ func (c *cli) runAdd(name, provider string, args []string, flags settingFlags) (
 
 func (c *cli) set() *cobra.Command {
 	var flags settingFlags
-	var everywhere bool
+	var everywhere, logIn bool
 	command := c.forAccount("set NAME [KEY=VALUE]...", "Change an account's settings", func(name string, args []string) error {
-		return c.runSet(name, args, flags, everywhere)
+		d, err := c.m.Definition(c.ctx, name)
+		if err != nil {
+			return err
+		}
+		switch changes, err := c.askChanges(d, args, flags); {
+		case err != nil:
+			return err
+		case everywhere:
+			return c.setEverywhere(name, d.Provider, changes)
+		case logIn:
+			return c.setAndLogIn(name, changes)
+		default:
+			return c.setHere(name, changes)
+		}
 	})
 	command.Long = "Change an account's settings. KEY= takes a setting back to its default.\n" +
 		"On a terminal, required secrets that are missing or given as KEY= are asked for."
 	command.ValidArgsFunction = c.completeSet
 	command.Flags().BoolVar(&everywhere, "everywhere", false, "also change a secret in each account that has the old one for the same server")
+	command.Flags().BoolVar(&logIn, "login", false, "log in once the changes are saved")
+	command.MarkFlagsMutuallyExclusive("everywhere", "login")
 	flags.addTo(command)
 	return command
 }
 
-func (c *cli) runSet(name string, args []string, flags settingFlags, everywhere bool) error {
-	d, err := c.m.Definition(c.ctx, name)
-	if err != nil {
-		return err
-	}
+// askChanges returns the changes that are given, with the secrets that a terminal is asked for.
+func (c *cli) askChanges(d accounts.Definition, args []string, flags settingFlags) (flows.Settings, error) {
 	changes, err := c.changesTo(d, args, flags)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	secrets, err := c.askSecrets(d, changes, func(f flows.Field, calledFor bool) bool { return f.Required || calledFor })
 	if err != nil {
-		return err
+		return nil, err
 	}
 	maps.Copy(changes, secrets)
 	if len(changes) == 0 {
-		return flows.Invalid.New("there is nothing to set", "give KEY=VALUE, --env or --file")
+		return nil, flows.Invalid.New("there is nothing to set", "give KEY=VALUE, --env or --file")
 	}
-	if everywhere {
-		return c.setEverywhere(name, d.Provider, changes)
-	}
-	return c.setHere(name, changes)
+	return changes, nil
 }
 
 // saved tries a new secret or key, and adds to message what now stands between the account and a token. What

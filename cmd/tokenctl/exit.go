@@ -41,7 +41,7 @@ func (c *cli) exit(command *cobra.Command, err error) int {
 	}
 	for _, problem := range problems {
 		c.tell(problem.Error() + wayOut(command.Name(), c.subject, problem))
-		if command.Name() == "login" {
+		if command.Name() == "login" || command.Flags().Changed("login") {
 			c.suggestLogin(problem)
 		}
 		if c.verbose && problem.Detail != "" {

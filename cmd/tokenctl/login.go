@@ -17,25 +17,7 @@ func (c *cli) login() *cobra.Command {
 	var options accounts.LoginOptions
 	var separate bool
 	command := c.forAccount("login NAME", "Log in, through the browser if the provider wants that", func(name string, _ []string) error {
-		ctx, cancel := context.WithCancelCause(c.ctx)
-		defer cancel(nil)
-		options.Show = func(prompt flows.Prompt) {
-			instruct(prompt, options.NoBrowser)
-			go c.readPasted(name, prompt, cancel)
-		}
-		// An account that was written by hand may be the first to need a vault.
-		if err := c.unlock(func(context.Context) error { return c.m.Login(ctx, name, options) }); err != nil {
-			return err
-		}
-		account, err := c.m.Account(c.ctx, name)
-		if err != nil {
-			return err
-		}
-		done := present.AfterLogin(account)
-		if account.Unchecked {
-			done += "; " + c.verify(name)
-		}
-		return c.report(name, done)
+		return c.runLogin(name, options)
 	})
 	command.Flags().BoolVar(&options.NoBrowser, "no-browser", false, "only print the login URL")
 	command.Flags().BoolVar(&separate, "separate", false,
@@ -49,6 +31,37 @@ func (c *cli) login() *cobra.Command {
 		}
 	}
 	return command
+}
+
+func (c *cli) runLogin(name string, options accounts.LoginOptions) error {
+	ctx, cancel := context.WithCancelCause(c.ctx)
+	defer cancel(nil)
+	options.Show = func(prompt flows.Prompt) {
+		instruct(prompt, options.NoBrowser)
+		go c.readPasted(name, prompt, cancel)
+	}
+	// An account that was written by hand may be the first to need a vault.
+	if err := c.unlock(func(context.Context) error { return c.m.Login(ctx, name, options) }); err != nil {
+		return err
+	}
+	account, err := c.m.Account(c.ctx, name)
+	if err != nil {
+		return err
+	}
+	done := present.AfterLogin(account)
+	if account.Unchecked {
+		done += "; " + c.verify(name)
+	}
+	return c.report(name, done)
+}
+
+// setAndLogIn does not try the changes first, as set alone does, since that would send a wrong password twice.
+func (c *cli) setAndLogIn(name string, changes flows.Settings) error {
+	if err := c.unlock(func(ctx context.Context) error { return c.m.Set(ctx, name, changes) }); err != nil {
+		return err
+	}
+	c.tell("saved")
+	return c.runLogin(name, accounts.LoginOptions{})
 }
 
 // instruct puts the URL alone on its line, for scripts and for terminals that make links.

@@ -12,7 +12,7 @@ import (
 // plainValue needs no quotes in any shell.
 var plainValue = lazy.Regexp(`^[\w.:/-]*$`)
 
-// suggestLogin prints the command line that takes up a failed login's suggestion, if it has exactly one.
+// suggestLogin prints the command that takes up a failed login's suggestion, if it has exactly one.
 // A setting that the change makes necessary is there to be filled in. A secret is not, since set asks for it.
 func (c *cli) suggestLogin(problem *flows.Error) {
 	suggestions := problem.Suggestions()
@@ -37,5 +37,5 @@ func (c *cli) suggestLogin(problem *flows.Error) {
 			words = append(words, f.Key+"="+strings.ToUpper(f.Key))
 		}
 	}
-	say("To try that:\n  %s && tokenctl login %s", strings.Join(words, " "), c.subject)
+	say("To try that:\n  %s --login", strings.Join(words, " "))
 }
