@@ -22,6 +22,7 @@ PROXY_PACKAGES := libglib2.0-bin gsettings-desktop-schemas glib-networking libpr
 OAUTHLIB_PACKAGES := python3-oauthlib python3-cryptography python3-jwt
 # apache2-bin is the program alone. The package apache2 would start a system service.
 SIGNER_PACKAGES := apache2-bin python3-botocore
+CLIENT_PACKAGES := python3-requests python3-websocket
 DJANGO_PACKAGES := python3-django python3-djangorestframework python3-djangorestframework-simplejwt
 HAS_DISPLAY := $(or $(DISPLAY),$(filter-out Linux,$(shell uname)))
 
@@ -84,7 +85,7 @@ $(APIDIFF):
 
 e2e: build e2e/interop/node_modules ## Test the built programs on a private desktop, and against outside implementations
 	@scripts/need $(DESKTOP_PACKAGES) $(WAYLAND_PACKAGES) $(PROXY_PACKAGES) x11-utils $(OAUTHLIB_PACKAGES) openssl=openssl chromium=chromium,chromium-browser,google-chrome
-	@scripts/need $(SIGNER_PACKAGES) $(DJANGO_PACKAGES)
+	@scripts/need $(SIGNER_PACKAGES) $(CLIENT_PACKAGES) $(DJANGO_PACKAGES)
 	go test -tags e2e -count=1 -p 1 -timeout 30m ./e2e ./e2e/interop ./internal/platform/...
 
 e2e/interop/node_modules: e2e/interop/package-lock.json

@@ -4,8 +4,8 @@
 // misreading of a specification cannot pass on both sides.
 //
 // It needs node, curl, openssl, Chromium, Debian's apache2-bin, python3-botocore, python3-oauthlib, python3-cryptography,
-// python3-jwt, python3-django and python3-djangorestframework-simplejwt, and "npm ci" in this folder. Every server
-// is started here, on loopback.
+// python3-jwt, python3-requests, python3-websocket, python3-django and python3-djangorestframework-simplejwt, and
+// "npm ci" in this folder. Every server is started here, on loopback.
 package interop
 
 import (
