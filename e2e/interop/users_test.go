@@ -203,7 +203,7 @@ func (s shop) sideBySideInUsualBrowser() {
 	s.wantUser("buyer", "buyer")
 
 	// Nothing asks who logs in for another scope, so the browser's session answers.
-	s.addUser("clerk", "scope=openid,email", "expected_user=Clerk@example.com")
+	s.addUser("clerk", "scope=openid,email,profile", "expected_user=Clerk@example.com")
 	wantText(s.t, logIn("clerk", "clerk", 1), "somebody else (buyer@example.com)")
 	s.exits(3, "token", "clerk")
 	s.inSeparateWindow("clerk", "clerk", "--separate")
