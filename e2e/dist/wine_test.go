@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/tokentray/tokentray/e2e/rig"
+	"github.com/tokentray/tokentray/internal/gateway"
 )
 
 // wine unpacks the Windows release on a desktop with a Wine prefix of its own.
@@ -129,6 +130,30 @@ func TestOnWindowsALargeTokenOutlivesItsProcessWithTheKeyInTheCredentialStore(t 
 		d.Press("Return")
 		return d.Clipboard() == token
 	})
+}
+
+// Wine has one user. A program outside Wine stands for one whose owner Windows cannot name.
+func TestOnWindowsAnAddressWithoutAKeyServesOnlyThisUser(t *testing.T) {
+	api := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, r.Header.Get("Authorization")) }))
+	defer api.Close()
+	d, tokenctl := emptyWine(t), released(t, "tokenctl_*_windows_amd64.exe")
+	port := gateway.SparePort(nil)
+	address := gateway.Address(port, "")
+	d.Run("wine", tokenctl, "add", "orders", "apikey", "token=the-token", "api_url="+api.URL)
+	d.Run("wine", tokenctl, "add", "caller", "apikey", "token=another-token", "api_url="+address)
+	d.Launch("wine", tokenctl, "gateway", "orders", "--no-key", "--port", strconv.Itoa(port))
+
+	var outside []byte
+	rig.Await("the address is served", func() bool {
+		outside, _ = d.Command("curl", "--silent", address).Output() // it fails until then
+		return len(outside) > 0
+	})
+	if !strings.Contains(string(outside), "foreign_user") {
+		t.Errorf("a program outside Wine got %s", outside)
+	}
+	if got := d.Run("wine", tokenctl, "call", "caller", "/orders"); got != "Bearer the-token" {
+		t.Errorf("a program of the same user got %s", got)
+	}
 }
 
 func TestTheWindowsAppHasAnIconAndNoConsole(t *testing.T) {

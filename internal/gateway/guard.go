@@ -118,9 +118,4 @@ func (s *Server) scrub(header http.Header) {
 	}
 	// The page has been allowed here. The API has not heard of it, and may refuse it.
 	delete(header, "Origin")
-	// Java offers h2c with every request. What passed through such a tunnel would not be signed.
-	if header["Upgrade"] != nil && !wantsWebSocket(header) {
-		delete(header, "Upgrade")
-		delete(header, "Connection")
-	}
 }

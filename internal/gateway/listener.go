@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"context"
 	"net"
 	"sync"
 	"time"
@@ -76,6 +77,7 @@ type conn struct {
 	net.Conn
 	patience time.Duration
 	release  func()
+	end      context.CancelCauseFunc // of its requests' context; nil until the server has met it
 }
 
 // Write has a deadline of its own, since one for the whole reply would end every long stream.
@@ -91,5 +93,8 @@ func (c *conn) CloseWrite() error { return c.Conn.(*net.TCPConn).CloseWrite() }
 
 func (c *conn) Close() error {
 	defer c.release()
+	if c.end != nil {
+		defer c.end(nil)
+	}
 	return c.Conn.Close()
 }

@@ -2,24 +2,19 @@ package gateway
 
 import (
 	"context"
+	"errors"
+	"net"
 	"net/http"
-	"net/http/httptrace"
-	"net/http/httputil"
-	"net/textproto"
 	"net/url"
 	"strings"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/tokentray/tokentray/flows"
 )
 
-const (
-	// recheck is how often a request that is still under way looks whether it may go on.
-	recheck = 500 * time.Millisecond
-	// unbuffered is the length from which a reply is passed on as it comes. A shorter one goes out in one write.
-	unbuffered = 4 << 10
-)
+// recheck is how often a request that is still under way looks whether it may go on.
+const recheck = 500 * time.Millisecond
 
 // An exchange is one request that has got in, and its reply.
 type exchange struct {
@@ -32,7 +27,18 @@ type exchange struct {
 	w      http.ResponseWriter
 	in     *http.Request
 	upload *upload
-	proxy  httputil.ReverseProxy
+	over   atomic.Bool
+}
+
+// hangUpKey finds the function that ends the context of a connection, and so of the request on it.
+// Another context for each request would cost more.
+type hangUpKey struct{}
+
+// meet returns the context of a new connection's requests.
+func (s *Server) meet(ctx context.Context, accepted net.Conn) context.Context {
+	ctx, end := context.WithCancelCause(s.door.meet(ctx, accepted))
+	accepted.(*conn).end = end
+	return context.WithValue(ctx, hangUpKey{}, end)
 }
 
 func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
@@ -78,34 +84,19 @@ func (x *exchange) forward() {
 		x.fail(refused)
 		return
 	}
-	ctx, stop := x.whileAdmitted()
-	defer stop()
-	in := x.in.WithContext(ctx)
-	if x.upload != nil {
-		in.Body = x.upload
+	defer time.AfterFunc(recheck, x.watch).Stop()
+	defer x.over.Store(true)
+	reply, err := x.account.relay.Send(x.outbound(), "http://"+x.in.Host+x.prefix) //nolint:bodyclose // pass does
+	if err == nil {
+		x.pass(reply)
+		return
 	}
-	x.proxy = httputil.ReverseProxy{
-		Rewrite: x.rewrite, Transport: x, ModifyResponse: x.pass, BufferPool: buffers{}, ErrorLog: silent,
-		ErrorHandler: func(_ http.ResponseWriter, _ *http.Request, err error) {
-			if x.upload != nil && x.upload.broken.Load() {
-				err = brokenBody
-			} else if cause := context.Cause(ctx); cause != nil && x.in.Context().Err() == nil {
-				err = interrupted(err, refusalOf(cause, x.route.name))
-			}
-			x.fail(refusalOf(err, x.route.name))
-		},
+	if x.upload != nil && x.upload.broken.Load() {
+		err = brokenBody
+	} else if why, ended := errors.AsType[*refusal](context.Cause(x.in.Context())); ended {
+		err = interrupted(err, why)
 	}
-
-	// ReverseProxy aborts the handler if the API's reply breaks off. The caller must get its start all the
-	// same, because curl and others send even a POST again when a reused connection closes without a word.
-	whole := false
-	defer func() {
-		if !whole {
-			_ = http.NewResponseController(x.w).Flush() // the caller may be gone
-		}
-	}()
-	x.proxy.ServeHTTP(x.w, in)
-	whole = true
+	x.fail(refusalOf(err, x.route.name))
 }
 
 // interrupted returns why the gateway has ended a request that then failed with err.
@@ -116,73 +107,30 @@ func interrupted(err error, why *refusal) *refusal {
 	return &refusal{why.status, why.code, why.cause + ", but the request may have arrived", why.next}
 }
 
-// whileAdmitted returns a context that a logout or a withdrawn address ends, so that no stream outlives them.
-func (x *exchange) whileAdmitted() (_ context.Context, stop func()) {
-	ctx, cancel := context.WithCancelCause(x.in.Context())
-	timer := time.AfterFunc(recheck, func() {
-		for ctx.Err() == nil {
-			account, admitted := x.server.admit(ctx, x.entry)
-			switch {
-			case !admitted:
-				cancel(wrongKey)
-			case account.unusable != nil:
-				cancel(account.unusable)
-			case !allowsPage(account.settings, x.page):
-				cancel(foreignPage(x.page))
-			}
-			select {
-			case <-time.After(recheck):
-			case <-ctx.Done():
-			}
+// watch hangs up after a logout or when the address is withdrawn, so that no stream outlives them.
+func (x *exchange) watch() {
+	ctx := x.in.Context()
+	for ctx.Err() == nil {
+		if why := x.objection(ctx); why != nil && !x.over.Load() {
+			ctx.Value(hangUpKey{}).(context.CancelCauseFunc)(why)
 		}
-	})
-	return ctx, func() {
-		timer.Stop()
-		cancel(nil)
-	}
-}
-
-// rewrite also puts back what ReverseProxy has dropped: forwarding headers, and odd parts of the query.
-func (x *exchange) rewrite(r *httputil.ProxyRequest) {
-	r.Out.URL = x.rest
-	for _, name := range []string{"Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto"} {
-		if values := r.In.Header[name]; values != nil {
-			r.Out.Header[name] = values
+		select {
+		case <-time.After(recheck):
+		case <-ctx.Done():
 		}
 	}
-	x.server.scrub(r.Out.Header)
 }
 
-// RoundTrip is the proxy's transport.
-func (x *exchange) RoundTrip(out *http.Request) (*http.Response, error) {
-	if out.Header["Expect"] != nil {
-		withholdContinue(httptrace.ContextClientTrace(out.Context()))
+// objection is nil while the request may go on.
+func (x *exchange) objection(ctx context.Context) *refusal {
+	switch account, admitted := x.server.admit(ctx, x.entry); {
+	case !admitted:
+		return wrongKey
+	case account.unusable != nil:
+		return refusalOf(account.unusable, x.route.name)
+	case !allowsPage(account.settings, x.page):
+		return foreignPage(x.page)
 	}
-	return x.account.relay.Send(out, "http://"+x.in.Host+x.prefix)
-}
-
-// withholdContinue keeps ReverseProxy from passing on the API's 100 Continue. Our own server sends one as
-// soon as the body is read, and Java's client hangs on a second.
-func withholdContinue(trace *httptrace.ClientTrace) {
-	passOn := trace.Got1xxResponse
-	trace.Got1xxResponse = func(status int, header textproto.MIMEHeader) error {
-		if status == http.StatusContinue {
-			return nil
-		}
-		return passOn(status, header)
-	}
-}
-
-func (x *exchange) pass(reply *http.Response) error {
-	delete(reply.Header, errorHeader)
-	shareWith(reply.Header, x.page)
-	if reply.Header["Content-Type"] == nil {
-		x.w.Header()["Content-Type"] = nil // else net/http would guess one
-	}
-	if reply.ContentLength >= unbuffered {
-		x.proxy.FlushInterval = -1
-	}
-	x.answering(reply.StatusCode, nil)
 	return nil
 }
 
@@ -193,7 +141,8 @@ func (x *exchange) fail(why *refusal) {
 
 // answering comes just before the reply's header is written.
 func (x *exchange) answering(status int, failure error) {
-	if x.upload.isPending() { // what is left of the body must not be taken for the next request
+	// What is left of a body must not be taken for the next request, and none can follow a hang-up.
+	if x.upload.isPending() || x.in.Context().Err() != nil {
 		x.w.Header().Set("Connection", "close")
 	}
 	noted := x.rest
@@ -202,13 +151,3 @@ func (x *exchange) answering(status int, failure error) {
 	}
 	x.route.relay.Note(x.in.Method, noted, status, time.Since(x.began), failure)
 }
-
-// buffers spares each request the 32 KiB that ReverseProxy would allocate.
-type buffers struct{}
-
-const bufferSize = 32 << 10
-
-var spareBuffers = sync.Pool{New: func() any { return new([bufferSize]byte) }}
-
-func (buffers) Get() []byte       { return spareBuffers.Get().(*[bufferSize]byte)[:] }
-func (buffers) Put(buffer []byte) { spareBuffers.Put((*[bufferSize]byte)(buffer)) }

@@ -78,6 +78,22 @@ func TestAllButTheCredentialPassesUnchanged(t *testing.T) {
 		"418 map[Cache-Control:[no-store] Content-Encoding:[gzip] Content-Length:[21] Set-Cookie:[a=1 b=2]]<html>not really gzip")
 }
 
+func TestTrailersPassAndTheHeadersOfAConnectionDoNot(t *testing.T) {
+	w := start(t, bearer, ownAPI(t, func(out http.ResponseWriter, r *http.Request) {
+		out.Header().Set("Connection", "x-hop")
+		out.Header().Set("X-Hop", "1")
+		out.Header().Set("Keep-Alive", "timeout=5")
+		out.Header().Set("Trailer", "X-Sum")
+		fmt.Fprint(out, r.Header["Te"], r.Header["X-Hop"], r.Header["Proxy-Authorization"], r.Header["Connection"])
+		out.Header().Set("X-Sum", "7")
+	}))
+	headers := []string{"TE", "trailers, gzip", "Connection", "x-hop", "X-Hop", "1", "Proxy-Authorization", "Basic YQ=="}
+	opened := w.open("GET", "/", nil, headers...) //nolint:bodyclose // read does
+	reply := w.read(opened)
+	w.equal("what arrived", reply.Text(), "[trailers] [] [] []")
+	w.equal("the reply's", fmt.Sprint(reply.Header["X-Hop"], reply.Header["Keep-Alive"], opened.Trailer), "[] [] map[X-Sum:[7]]")
+}
+
 func TestTheCallersHeaderWinsUnlessOursIsACredential(t *testing.T) {
 	w := start(t, bearer, flows.Settings{"api_headers": "Accept: text/csv\nX-Version: 2\nX-Token: {token}\n"})
 	w.answers(func(out http.ResponseWriter, r *http.Request) {

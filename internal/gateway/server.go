@@ -78,7 +78,7 @@ func listen(port int, door door, served *routes, traffic *traffic, limits limits
 	ctx, cancel := context.WithCancel(context.Background())
 	s := &Server{port: strconv.Itoa(listener.Addr().(*net.TCPAddr).Port), limits: limits, door: door, routes: served, cancel: cancel}
 	s.http = &http.Server{
-		Handler: http.HandlerFunc(s.serve), BaseContext: func(net.Listener) context.Context { return ctx }, ConnContext: s.door.meet,
+		Handler: http.HandlerFunc(s.serve), BaseContext: func(net.Listener) context.Context { return ctx }, ConnContext: s.meet,
 		MaxHeaderBytes: limits.headerBytes, ReadHeaderTimeout: limits.header, IdleTimeout: limits.silence,
 		DisableGeneralOptionsHandler: true, ErrorLog: silent,
 	}

@@ -53,6 +53,9 @@ type answer struct {
 }
 
 func (c *cache) proxyFor(ctx context.Context, target *url.URL) (*url.URL, error) {
+	if isLoopback(target.Hostname()) { // the gateway asks for every request, and the rest is slow
+		return nil, nil
+	}
 	// A PAC file is somebody's program, and a path or query may hold a token.
 	origin := &url.URL{Scheme: target.Scheme, Host: strings.ToLower(target.Host), Path: "/"}
 	env := httpproxy.FromEnvironment()
@@ -72,10 +75,12 @@ func (c *cache) proxyFor(ctx context.Context, target *url.URL) (*url.URL, error)
 	}
 }
 
+func isLoopback(host string) bool { return host == "localhost" || net.ParseIP(host).IsLoopback() }
+
 // isExempt reports whether origin is loopback, or on a list in the form of NO_PROXY.
 func isExempt(origin *url.URL, list string) bool {
-	if host := origin.Hostname(); list == "" { // the gateway asks for every request, and the rest is slow
-		return host == "localhost" || net.ParseIP(host).IsLoopback()
+	if list == "" {
+		return isLoopback(origin.Hostname())
 	}
 	const some = "http://proxy"
 	proxy, _ := (&httpproxy.Config{HTTPProxy: some, HTTPSProxy: some, NoProxy: list}).ProxyFunc()(origin)
