@@ -94,7 +94,7 @@ func (d *detail) show(selected line) {
 	kit.SetVisible(d.edit, account.Editable)
 	kit.SetVisible(d.tabs[toolsTab], len(account.Provider.Actions) > 0)
 	d.choose(d.current)
-	kit.Arrange(d.box.Objects[0])
+	kit.Arrange(d.box)
 }
 
 // scrollToTop is for another account, whose tabs may be much shorter.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -12,6 +13,8 @@ import (
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/session"
+
+	"github.com/tokentray/tokentray/ui/internal/kit"
 )
 
 // newLoginSite has a form at /login, and at /call a reply with two values that may be the token. It counts the logins.
@@ -87,5 +90,29 @@ func TestACandidateForTheTokenIsChosenWithOneClick(t *testing.T) {
 	u.taps("Try Token path: userToken")
 	if got := u.copies("Copy token"); got != "first-0123456789" {
 		t.Errorf("the clipboard has %q", got)
+	}
+}
+
+func TestAnotherAccountsLongerMessageGetsItsRoom(t *testing.T) {
+	u := newUser(t)
+	for _, name := range []string{"long", "short"} {
+		said := either(name == "long", strings.Repeat("Wrong password. ", 10), "No.")
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			http.Error(w, said, http.StatusUnauthorized)
+		}))
+		t.Cleanup(server.Close)
+		settings := flows.Settings{"login_url": server.URL, "username": "ada", "password": "wrong"}
+		u.must(u.other.Manager.Add(u.Context(), accounts.Definition{Name: name, Provider: session.Provider(), Settings: settings}))
+	}
+	u.start(Options{}).taps("Log in")
+	u.sees("Wrong password.")
+	u.presses(fyne.KeyDown)
+	u.taps("Log in")
+	u.sees("(No.)")
+	kit.Arrange(u.window().stage)
+	u.presses(fyne.KeyUp)
+	message := u.window().home.detail.panes[overviewTab].(*overview).problem.what.Box
+	if has, needs := message.Size().Height, message.MinSize().Height; has < needs {
+		t.Errorf("the message needs a height of %v, and has %v", needs, has)
 	}
 }
