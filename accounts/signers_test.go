@@ -70,6 +70,19 @@ func TestAPasswordInEveryRequestIsNotSentAgainOnceItIsRefused(t *testing.T) {
 	w.expect("a", LoginNeeded)
 }
 
+func TestTwoProgramsThatTryAWrongPasswordSendItOnce(t *testing.T) {
+	t.Parallel()
+	w := offlineWorld(t)
+	refusals := w.addFor("basic", flows.Settings{"username": "ada", "password": "wrong"}, func(*http.Request) bool {
+		time.Sleep(100 * time.Millisecond) // time for the other program to send it too
+		return false
+	})
+	other := background(func() error { return errOf(w.other().Verify(w.ctx, "a")) })
+	fails(t, w.verify("a"), flows.LoginNeeded, "refused the user name or the password")
+	fails(t, other(), flows.LoginNeeded, "refused the user name or the password")
+	equal(t, "refusals", refusals.Load(), 1)
+}
+
 func TestABurstThroughTheRelaySendsAWrongPasswordOnce(t *testing.T) {
 	t.Parallel()
 	const burst = 8

@@ -16,6 +16,22 @@ func (r *Refresher) Verify(ctx context.Context, name string) (replaced bool, err
 	if err != nil {
 		return false, err
 	}
+	// The tray app and tokenctl both try a new password. The second must see the verdict, or a wrong one is sent twice.
+	if s.SignsWithPassword() && s.WantsCheck(r.Clock.Read()) {
+		release, err := r.Store.TakeTurn(ctx, name)
+		if err != nil {
+			return false, err
+		}
+		defer release()
+	}
+	return r.verify(ctx, name)
+}
+
+func (r *Refresher) verify(ctx context.Context, name string) (replaced bool, err error) {
+	s, err := r.loggedIn(ctx, name)
+	if err != nil {
+		return false, err
+	}
 	if s.WantsTrial() {
 		_, err = r.refresh(ctx, s, due)
 		return false, err
@@ -41,7 +57,7 @@ func (r *Refresher) Verify(ctx context.Context, name string) (replaced bool, err
 	}
 	err = r.conclude(ctx, found)
 	if now := r.Store.Last(name); now != nil && now.Unchecked() && !maps.Equal(now.Settings, found.state.Settings) {
-		return r.Verify(ctx, name) // the account was edited during the check
+		return r.verify(ctx, name) // the account was edited during the check
 	}
 	return found.renewed && found.verdict == nil, err
 }

@@ -53,6 +53,17 @@ func (s *Store) Lock(ctx context.Context, name string) (unlock func(), err error
 	}, nil
 }
 
+// TakeTurn waits until no other caller, in any process, is asking the provider about the account. Its files stay free meanwhile.
+func (s *Store) TakeTurn(ctx context.Context, name string) (release func(), err error) {
+	ctx, cancel := awake.WithTimeout(ctx, lockTimeout)
+	defer cancel()
+	asking, err := lockfile.Take(ctx, s.askingPath(name))
+	if err != nil {
+		return nil, lockError(err)
+	}
+	return func() { _ = asking.Close() }, nil // closing releases the lock, whatever it returns
+}
+
 func (s *Store) locksDir() string { return filepath.Join(s.Opener.Dir, "locks") }
 
 func (s *Store) lockPath(name string) string { return filepath.Join(s.locksDir(), name+".lock") }
