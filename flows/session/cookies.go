@@ -22,12 +22,37 @@ var csrfHeaders = []flows.Pair{
 	{Name: "_xsrf", Value: "X-XSRFToken"},              // Tornado, and so Jupyter
 }
 
+// usualCSRFHeader is the one that Rails, Spring, Flask-WTF and Gitea read.
+const usualCSRFHeader = "X-CSRF-Token"
+
 var (
 	csrfWord      = lazy.Regexp(`(?i)[cx]srf|antiforgery`)
 	sessionCookie = lazy.Regexp(`(?i)sess|sid$|auth|token|jwt`)
 )
 
 func isCSRF(c flows.Cookie) bool { return csrfWord().MatchString(c.Name) }
+
+// csrfMark returns the placeholder for the value that a login page has against forged requests. It is "" if
+// the page has none, or if [csrfHeaders] has its cookie.
+func csrfMark(login answer) string {
+	if slices.ContainsFunc(csrfHeaders, func(known flows.Pair) bool { return login.cookies.Value(known.Name) != "" }) {
+		return ""
+	}
+	const metaTag = "csrf-token" // every page has it, where only a form has the input
+	if login.page.Fields[metaTag] != "" {
+		return "{field:" + metaTag + "}"
+	}
+	for _, input := range login.page.Login.Others {
+		if !csrfWord().MatchString(input.Name) || input.Value == "" {
+			continue
+		}
+		if login.cookies.Value(input.Name) == input.Value {
+			return "{cookie:" + input.Name + "}"
+		}
+		return "{field:" + input.Name + "}"
+	}
+	return ""
+}
 
 func (f flow) keepsCookies() bool { return f.settings.On("cookies") }
 

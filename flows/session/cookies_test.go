@@ -204,12 +204,27 @@ func TestTheFormShownAgainIsARefusalWithAnyUsualStatus(t *testing.T) {
 	}
 }
 
-func TestAForbiddenRequestGetsAdvice(t *testing.T) {
-	a := openWith(t, withCookies, nil)
-	for body, want := range map[string]string{
-		`{"message": "'_xsrf' argument missing from POST"}`:           "set api_headers",
-		`{"detail": "Authentication credentials were not provided."}`: "set expired_status",
+func TestWritesCarryTheCSRFValueOfTheLoginPage(t *testing.T) {
+	const (
+		form = `<html><form method="post"><input type="hidden" name="_csrf" value="old"><input type="password" name="p"></form>`
+		meta = `<meta name="csrf-token" content="old">`
+	)
+	for _, c := range []struct{ server, page, cookie, home, want string }{
+		{"Flask-WTF", form, "a=1", "<html>", "old"},
+		{"Spring", form, "a=1", `<html><meta name="_csrf" content="new">`, "new"},
+		{"Rails", form + meta, "a=1", `<html><meta name="csrf-token" content="new">`, "new"},
+		{"Gitea", form, "_csrf=old", "<html>", "cookie"},
+		{"Django", form, "csrftoken=1", "<html>", ""},
 	} {
-		flowtest.WantText(t, flows.Advice(a.Flow, flows.Reply{Status: http.StatusForbidden, Body: []byte(body)}), want)
+		server := site{
+			"GET /login":  setting("", c.page, c.cookie),
+			"POST /login": setting("/home", "", "sid=1", "_csrf=cookie"),
+			"/home":       setting("", c.home),
+		}.serve
+		changes, _ := openWith(t, nil, server).Flow.(flow).Survey(t.Context())
+		a := openWith(t, changes, server)
+		signature, err := a.Flow.(flow).env.Sign(a.Flow, a.MustLogin(), flows.Get("https://api.example/items"))
+		flowtest.Must(t, err)
+		flowtest.Want(t, c.server, flows.Request{Header: signature.Header}.HeaderValue("X-CSRF-Token"), c.want)
 	}
 }

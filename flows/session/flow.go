@@ -3,14 +3,12 @@ package session
 import (
 	"cmp"
 	"context"
-	"net/http"
 	"slices"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/flows/internal/bearer"
 	"github.com/tokentray/tokentray/flows/session/internal/jar"
 	"github.com/tokentray/tokentray/internal/base/placeholder"
-	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
 // The settings that are templates, by the requests that they are for. A login keeps the values that later requests use.
@@ -99,6 +97,7 @@ func (f flow) Login(ctx context.Context, person flows.Person) (flows.Credential,
 		return flows.Credential{}, err
 	}
 
+	a = f.withLatestFields(ctx, call.before, a)
 	c := f.read(a)
 	if call.before.page.AsksForPassword {
 		c = c.Noting(loginPageNote, withoutQueryOfVisit(call.before.address))
@@ -109,6 +108,7 @@ func (f flow) Login(ctx context.Context, person flows.Person) (flows.Credential,
 	if problem == nil {
 		return c.Vetted()
 	}
+	problem = f.advising(problem, call, a)
 	if person != nil && f.mayBeForForm(a) {
 		problem = cmp.Or(f.offerForm(ctx), problem)
 	}
@@ -169,17 +169,4 @@ func (f flow) vetValues(values placeholder.Values, keys ...string) *flows.Error 
 		}
 	}
 	return nil
-}
-
-// Advise implements [flows.Adviser].
-func (f flow) Advise(refusal flows.Reply) string {
-	switch {
-	case !f.takesCookies():
-		return f.placement.Advise(refusal)
-	case csrfWord().MatchString(plain.Clip(refusal.Complaint(), 300)):
-		return "the server wants its CSRF value: set api_headers to the header for that, such as X-Csrf-Token:{cookie:NAME}"
-	case refusal.Status == http.StatusForbidden && !slices.Contains(f.env.ExpiredStatuses, refusal.Status):
-		return "see the reply for its reason; if that is how this server ends a session, set expired_status to 403"
-	}
-	return ""
 }

@@ -37,7 +37,7 @@ func (f flow) prepare(ctx context.Context) (loginCall, error) {
 		return call, nil
 	}
 	var err error
-	call.before, err = f.visit(ctx, s["prepare_url"])
+	call.before, err = f.visit(ctx, s["prepare_url"], nil)
 	if err == nil {
 		err = f.take(&call)
 	}
@@ -50,9 +50,8 @@ func (f flow) prepare(ctx context.Context) (loginCall, error) {
 }
 
 // visit gets a page, and follows the redirects that stay on its server. They carry no password.
-func (f flow) visit(ctx context.Context, address string) (answer, error) {
+func (f flow) visit(ctx context.Context, address string, cookies jar.Jar) (answer, error) {
 	const mostRedirects = 5
-	var cookies jar.Jar
 	for redirects := 0; ; redirects++ {
 		a, err := f.send(ctx, flows.Get(address).With(acceptPage), cookies)
 		if err != nil {
@@ -64,6 +63,38 @@ func (f flow) visit(ctx context.Context, address string) (answer, error) {
 		}
 		address, cookies = next, a.cookies
 	}
+}
+
+func isField(name string) bool { return strings.HasPrefix(name, "field:") }
+
+// withLatestFields gives the answer to a login the fields that later requests use. Many servers change their CSRF
+// value at a login, so the page that it leads to is fetched. A field that is not there keeps its earlier value.
+func (f flow) withLatestFields(ctx context.Context, before, a answer) answer {
+	usesField := func(key string) bool { return slices.ContainsFunc(f.received[key], isField) }
+	if !slices.ContainsFunc(laterKeys, usesField) {
+		return a
+	}
+	a.page.Fields = latestFields(before.page, a.page)
+	if !a.isRedirect() || flows.Origin(a.target()) != flows.Origin(a.address) || f.doubt(a, flows.Credential{}) != nil {
+		return a
+	}
+	after, err := f.visit(ctx, a.target(), a.cookies)
+	if err == nil { // otherwise the login is still good, and the earlier value may be too
+		a.page.Fields = latestFields(a.page, after.page)
+		a.cookies = after.cookies
+	}
+	return a
+}
+
+// latestFields has the last value under each name that is not empty.
+func latestFields(pages ...webpage.Page) map[string]string {
+	fields := map[string]string{}
+	for _, page := range pages {
+		for name, value := range page.Fields {
+			fields[name] = cmp.Or(value, fields[name])
+		}
+	}
+	return fields
 }
 
 // take completes the call with what prepare_url has answered. Some servers hand out their values with a 401.

@@ -20,8 +20,8 @@ const (
 
 // Provider is any API that trades a password or a key for a token or for cookies.
 func Provider() flows.Provider {
-	received := []string{"{reply:PATH}", "{header:NAME}", "{cookie:NAME}"}
-	marks := slices.Concat([]string{"{username}", "{password}", "{client_id}", "{client_secret}", "{basic}", "{field:NAME}"}, received)
+	received := []string{"{reply:PATH}", "{header:NAME}", "{cookie:NAME}", "{field:NAME}"}
+	marks := slices.Concat([]string{"{username}", "{password}", "{client_id}", "{client_secret}", "{basic}"}, received)
 	marks = append(marks, otp.Mark, "{jwt}")
 	refreshMarks := slices.Concat([]string{refreshMark, "{token}", "{username}", "{client_id}", "{client_secret}", "{basic}"}, received)
 	p := flows.Provider{

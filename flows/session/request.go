@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/tokentray/tokentray/flows"
@@ -88,16 +89,12 @@ func vetTemplates(s flows.Settings) error {
 	if formatOf(s) == xmlFormat && s["login_body"] == "" && loginBody(s) != "" {
 		return flows.BadSetting("login_body", "is missing, and XML has no usual names", "write it like "+xmlExample)
 	}
-	for _, key := range loginKeys {
-		if received := templateOf(s, key).Received(); received != nil && s["prepare_url"] == "" {
-			return flows.BadSetting("prepare_url", "is missing, and "+key+" takes {"+received[0]+"} from there",
-				"set it to the page that has that value")
-		}
-	}
-	for _, key := range laterKeys {
+	for _, key := range slices.Concat(loginKeys, laterKeys) {
 		for _, name := range templateOf(s, key).Received() {
-			if strings.HasPrefix(name, "field:") {
-				return flows.BadSetting(key, "has {"+name+"}, which only the login can use", "use a cookie or a part of the reply")
+			isFromPage := slices.Contains(loginKeys, key) || isField(name)
+			if isFromPage && s["prepare_url"] == "" {
+				return flows.BadSetting("prepare_url", "is missing, and "+key+" takes {"+name+"} from there",
+					"set it to the page that has that value")
 			}
 		}
 	}

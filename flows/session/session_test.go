@@ -88,7 +88,7 @@ func TestATemplateThatCannotWorkIsRefused(t *testing.T) {
 		"is not plain XML":         {"login_body": "<in><![CDATA[{password}]]></in>", "login_format": "xml"},
 		"XML has no usual names":   {"login_format": "xml"},
 		"prepare_url is missing":   {"login_headers": "X-Csrf: {cookie:csrf}"},
-		"only the login can use":   {"api_headers": "X-Csrf: {field:csrf}"},
+		"api_headers takes {field": {"api_headers": "X-Csrf: {field:csrf}"},
 		"must have no password":    {"refresh_url": "https://api.example/refresh", "refresh_headers": "Authorization: Basic {basic}"},
 		"must have {refresh_token": {"refresh_url": "https://api.example/refresh", "refresh_body": "{}"},
 	} {

@@ -134,7 +134,7 @@ func (f flow) Survey(ctx context.Context) (changes flows.Settings, found string)
 	if described != "" || s["password"] == "" || s["login_method"] != http.MethodPost {
 		return nil, ""
 	}
-	a, err := f.visit(ctx, s["login_url"])
+	a, err := f.visit(ctx, s["login_url"], nil)
 	form := a.page.Login
 	if err != nil || form == nil || flows.Origin(a.resolve(form.Action)) != flows.Origin(s["login_url"]) {
 		return nil, ""
@@ -143,6 +143,9 @@ func (f flow) Survey(ctx context.Context) (changes flows.Settings, found string)
 	if !isSamePage(a.address, s["login_url"]) { // it is a page for users who are logged in
 		page := withoutQueryOfVisit(a.address)
 		changes["login_url"], changes["prepare_url"] = page, page
+	}
+	if mark := csrfMark(a); mark != "" && s["api_headers"] == "" {
+		changes["api_headers"] = usualCSRFHeader + ": " + mark
 	}
 	var names []string
 	for _, field := range flows.ParseQuery(formTemplate(form)) {

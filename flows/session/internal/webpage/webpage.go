@@ -9,6 +9,7 @@ import (
 	"golang.org/x/net/html"
 
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/lazy"
 )
 
 // A Page is what was found in one.
@@ -28,6 +29,9 @@ type Form struct {
 	User     string       // the name of that input; empty if the form asks only for the password
 	Password string       // the name of that input
 	Others   []flows.Pair // what a browser sends besides
+	Code     string       // the name of an input that seems to be for a one-time code; it is among the others
+	// HasScript is true if the form names no address and runs a script, which may send the password anywhere.
+	HasScript bool
 }
 
 // Read never fails, just as a browser does not.
@@ -81,6 +85,13 @@ func (t tag) kind() string {
 func (t tag) isAlert() bool {
 	class := strings.ToLower(t.get("class"))
 	return t.get("role") == "alert" || strings.Contains(class, "error") || strings.Contains(class, "danger")
+}
+
+var codeName = lazy.Regexp(`(?i)otp|[2m]fa|two.?factor|(^|pass|auth.?|verification.?)(code|token)$`)
+
+func (t tag) isForCode() bool {
+	isTyped := slices.Contains([]string{"text", "number", "tel"}, t.kind()) && t.get("value") == ""
+	return isTyped && (t.get("autocomplete") == "one-time-code" || codeName().MatchString(t.get("name")))
 }
 
 type reader struct {
@@ -160,6 +171,7 @@ func (r *reader) endForm() {
 // loginForm takes the last text input before the password for the user's.
 func loginForm(form tag, controls []tag, password int) *Form {
 	f := &Form{Action: strings.TrimSpace(form.get("action")), Password: controls[password].get("name")}
+	f.HasScript = f.Action == "" && form.has("onsubmit")
 	for _, t := range controls[:password] {
 		if slices.Contains([]string{"text", "email", "tel"}, t.kind()) {
 			f.User = cmp.Or(t.get("name"), f.User)
@@ -181,6 +193,9 @@ func loginForm(form tag, controls []tag, password int) *Form {
 		}
 		if isSent {
 			f.Others = append(f.Others, flows.Pair{Name: name, Value: value})
+		}
+		if isSent && t.isForCode() {
+			f.Code = name
 		}
 	}
 	return f
