@@ -130,7 +130,9 @@ func (d Definition) namesAnotherLogin(old Definition) bool {
 
 // isSubset reports whether a list has all of a template's finished items, as when the others were declined.
 func isSubset(f flows.Field, value, template string) bool {
-	return (f.Type == flows.Params || f.Type == flows.Headers) && blank.Fits(finishedItems(template), value)
+	anything := blank.Variable("items")
+	among := anything + strings.ReplaceAll(finishedItems(template), "\n", anything) + anything
+	return (f.Type == flows.Params || f.Type == flows.Headers) && blank.Fits(among, value)
 }
 
 func finishedItems(template string) string {

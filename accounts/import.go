@@ -149,6 +149,9 @@ func merge(old *account.State, d Definition, allowLocal bool) (Preview, Definiti
 		if f.Group == flows.GatewayGroup { // who may act as the user on this computer is not for a file to say
 			merged[f.Key] = own[f.Key]
 		}
+		if f.Key == "group" { // a file that names none leaves the account where the user keeps it
+			merged[f.Key] = cmp.Or(merged[f.Key], before[f.Key])
+		}
 		offered := merged[f.Key]
 		namesNoProgram := f.Type == flows.Command && browser.IsSeparate(offered)
 		needsConsent := f.Type.IsLocal() && !namesNoProgram && offered != "" && offered != own[f.Key]

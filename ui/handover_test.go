@@ -120,7 +120,7 @@ func TestAPostmanCollectionIsDroppedWithItsEnvironment(t *testing.T) {
 	samples, err := filepath.Abs("../accounts/handover/testdata")
 	u.must(err)
 	u.drops(filepath.Join(samples, "postman-environment.json"), filepath.Join(samples, "postman-v2.1.json"))
-	u.sees("Postman collection: ", "Talks to https://", "Changed on the way", "Skipped", "postman-environment.json")
+	u.sees("Postman collection: ", "Talks to https://", "Changed during import", "Skipped", "postman-environment.json")
 
 	u.drops(filepath.Join(samples, "no-such-file"))
 	u.sees("There is no file")

@@ -45,7 +45,7 @@ func newImporter(w *window) *importer {
 		window: w, problem: newNotice(nil), secretVariables: kit.NewText("", kit.Wrapped),
 		path:        kit.NewEntry("Or type a path and press Enter"),
 		command:     kit.NewCodeEntry("curl https://login.example.com/token -d grant_type=client_credentials …", commandRows),
-		environment: kit.NewEntry("A Postman environment for its variables (optional)"), passphrase: kit.NewSecretEntry("The file's passphrase"),
+		environment: kit.NewEntry("An environment file for its variables (optional)"), passphrase: kit.NewSecretEntry("The file's passphrase"),
 	}
 	p.preview = newImportPreview(p.count)
 	for _, e := range []*kit.Entry{p.path, p.environment, p.passphrase} {
@@ -82,7 +82,10 @@ func dropTarget() *fyne.Container {
 	return kit.Outlined(kit.Inset(aboveAndBelow, 0, kit.Column(kit.Gap,
 		container.NewCenter(icon),
 		kit.Label("Drop a file or folder here", kit.Large, kit.Bold, kit.Centre),
-		kit.Label("A Postman collection, with its environment if you have one\nAn Insomnia export\nA Bruno folder or export\nA TokenTray export, or a file with a curl command", kit.Muted, kit.Centre),
+		kit.Label("A Postman collection or an .http file, with its environment if you have one\n"+
+			"An Insomnia export, or a Bruno folder or export\n"+
+			"An OpenAPI description, or a client file of Google or Keycloak\n"+
+			"A TokenTray export, or a file with a curl command", kit.Muted, kit.Centre),
 	)))
 }
 
@@ -105,17 +108,37 @@ func (p *importer) showCommand(shown bool) {
 	p.readAnew()
 }
 
-// take reads dropped files. Postman names its environments so that they can be told from collections.
+// take reads dropped files, and tells an environment from a collection by what is in it.
 func (p *importer) take(files []fyne.URI) {
-	for _, file := range files {
-		path := filepath.FromSlash(file.Path())
-		if strings.Contains(file.Name(), "environment") && (len(files) > 1 || p.plan.TakesEnvironment) {
-			p.environment.SetText(path)
-		} else {
+	mayBeEnvironment := len(files) > 1 || p.plan.TakesEnvironment
+	p.reads++
+	reads := p.reads
+	type dropped struct{ collections, environments []string }
+	background(p.window.app, func(context.Context) (d dropped, _ error) {
+		for _, file := range files {
+			if path := filepath.FromSlash(file.Path()); mayBeEnvironment && exchange.IsEnvironment(path) {
+				d.environments = append(d.environments, path)
+			} else {
+				d.collections = append(d.collections, path)
+			}
+		}
+		return d, nil
+	}, func(d dropped, _ error) {
+		if reads != p.reads {
+			return
+		}
+		if len(d.collections) > 1 || len(d.environments) > 1 {
+			p.show(exchange.Plan{}, flows.Invalid.New("too many files were dropped", "drop one at a time, or one with its environment"))
+			return
+		}
+		for _, path := range d.collections {
 			p.path.SetText(path)
 		}
-	}
-	p.showCommand(false)
+		for _, path := range d.environments {
+			p.environment.SetText(path)
+		}
+		p.showCommand(false)
+	})
 }
 
 // readAnew forgets a consent that was given for another source.
@@ -177,7 +200,7 @@ func (p *importer) show(plan exchange.Plan, err error) {
 	kit.SetVisible(p.allowSecretVariables, len(plan.SecretVariables) > 0)
 	p.allowLocal.SetQuietly(false)
 	for _, item := range plan.Items { // nothing is replaced unasked
-		item.LeftOut = item.Effect == accounts.Replaced
+		item.LeftOut = item.Effect == accounts.Replaced || item.IsDoubtful()
 	}
 	p.preview.show(plan)
 	p.count()

@@ -22,7 +22,7 @@ import (
 // previewsAtOnce is how many accounts are laid out before the user asks for more.
 const previewsAtOnce = 40
 
-// An importPreview lists a plan's accounts to tick, then what was changed on the way, then what was skipped.
+// An importPreview lists a plan's accounts to tick, then what was changed, then what was skipped.
 type importPreview struct {
 	plan     exchange.Plan
 	onTicked func()
@@ -44,7 +44,7 @@ func (v *importPreview) show(plan exchange.Plan) {
 	v.plan, v.ticks, v.cards.Objects = plan, map[*exchange.Item]*kit.Check{}, nil
 	v.summary.Set(either(plan.Format == "", "", plan.Summary()))
 	v.layOut(mostTellingFirst(plan.Items))
-	kit.Fill(v.notes, slices.Concat(v.noteList("Changed on the way", plan.Changed), v.noteList("Skipped", plan.Skipped))...)
+	kit.Fill(v.notes, slices.Concat(v.noteList("Changed during import", plan.Changed), v.noteList("Skipped", plan.Skipped))...)
 	v.captionAll()
 }
 
@@ -54,11 +54,12 @@ func (v *importPreview) captionAll() {
 	v.all.SetText(either(len(v.plan.Chosen()) > 0, "Untick all", "Tick all new"))
 }
 
-// tickAll never ticks an account that would be replaced, since that may be out of sight.
+// tickAll never ticks an account that would be replaced, or a doubtful one, since that may be out of sight.
 func (v *importPreview) tickAll() {
 	untick := len(v.plan.Chosen()) > 0
 	for _, item := range v.plan.Items {
-		if item.LeftOut = untick || item.Effect != accounts.Added; v.ticks[item] != nil {
+		item.LeftOut = untick || item.Effect != accounts.Added || item.IsDoubtful()
+		if v.ticks[item] != nil {
 			v.ticks[item].SetQuietly(!item.LeftOut)
 		}
 	}
@@ -71,6 +72,9 @@ func mostTellingFirst(items []*exchange.Item) []*exchange.Item {
 	rank := func(item *exchange.Item) int {
 		if len(item.Local) > 0 {
 			return -1
+		}
+		if item.IsDoubtful() {
+			return 3 // after the three effects
 		}
 		return slices.Index([]accounts.Effect{accounts.Replaced, accounts.Added, accounts.Unchanged}, item.Effect)
 	}
@@ -95,11 +99,18 @@ func (v *importPreview) layOut(items []*exchange.Item) {
 func (v *importPreview) card(item *exchange.Item) fyne.CanvasObject {
 	const side = 32
 	about := kit.Column(kit.Tight, kit.NewLine(cmp.Or(item.Label, item.Name), kit.Bold), kit.NewLine(item.Name+" · "+item.Provider.Title, kit.Small, kit.Muted))
+	if item.IsDoubtful() {
+		about.Objects = append(about.Objects, kit.Label("Doubtful: "+item.Doubt+".", kit.Small, kit.Bold, kit.Wrapped))
+	}
 	for _, line := range present.LabelledPreview(item.Preview) {
 		// In pieces, since a label cuts a long text short, and this is what the user consents to.
 		for piece := range slices.Chunk([]rune(strings.ToUpper(line[:1])+plain.Line(line[1:])), kit.LongestText) {
 			about.Objects = append(about.Objects, kit.Label(string(piece), kit.Small, kit.Wrapped))
 		}
+	}
+	for _, line := range item.Findings() {
+		finding := plain.Sentence(present.Labelled(line, item.Provider.Fields))
+		about.Objects = append(about.Objects, kit.Label(finding, kit.Small, kit.Muted, kit.Wrapped))
 	}
 	var choice fyne.CanvasObject = kit.Label("Unchanged", kit.Muted)
 	if item.Effect != accounts.Unchanged {
@@ -110,7 +121,7 @@ func (v *importPreview) card(item *exchange.Item) fyne.CanvasObject {
 		})
 		choice = v.ticks[item]
 	}
-	wash := either(item.DropsSecrets || len(item.Local) > 0, kit.ColorWarningWash, kit.ColorCard)
+	wash := either(item.DropsSecrets || len(item.Local) > 0 || item.IsDoubtful(), kit.ColorWarningWash, kit.ColorCard)
 	return kit.Tinted(kit.NewSurface(wash, kit.CardRadius), kit.Between(kit.AtTop(badge(item.Provider.Name, side)), kit.Inset(0, kit.Tight, about), kit.AtTop(choice)))
 }
 

@@ -98,14 +98,30 @@ request:
 	}})
 }
 
-func TestFaultsOfABrunoFolderNameTheFile(t *testing.T) {
-	for want, files := range map[string]map[string]string{
-		"b.bru, line 4: this is not a whole block": {"a/b.bru": "meta {\n}\n\nget {\n  url: hunter2", "bruno.json": "{}"},
-		"bruno.json, line 1":                       {"bruno.json": "{"},
-		"limit of 16 MiB or 500000 lines":          {"a.bru": strings.Repeat("\n", source.MaxSlowValues/2+1), "b.bru": strings.Repeat("\n", source.MaxSlowValues/2)},
-	} {
-		if _, err := ReadFile(folderWith(t, files), Options{}); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
-			t.Errorf("got %v, want %q", err, want)
-		}
+const bruLogin = "post {\n  url: {{host}}/login\n  body: json\n}\n\nbody:json {\n  {\"user\": \"u\", \"password\": \"hunter2\"}\n}\n"
+
+func TestOneBadFileDoesNotRefuseAFolder(t *testing.T) {
+	bundle := mustReadFile(t, folderWith(t, map[string]string{
+		"b.bru": "meta {\n}\n\nget {\n  url: hunter2", "bruno.json": "{", "login.bru": bruLogin, "environments/Bad.bru": "vars {",
+	}), Options{})
+	wantNames(t, bundle, "c")
+	wantSkips(t, bundle, "b.bru: line 4: this is not a whole block", "bruno.json: line 1", "Bad.bru: line 1")
+}
+
+func TestACollectionInsideAFolderHasItsOwnEnvironments(t *testing.T) {
+	got := settingsByName(mustReadFile(t, folderWith(t, map[string]string{
+		"a/bruno.json": `{"name": "A"}`, "a/login.bru": bruLogin, "a/environments/Test.bru": "vars {\n  host: https://a.example.com\n}\n",
+		"a/b/bruno.json": `{"name": "B"}`, "a/b/login.bru": bruLogin, "a/b/environments/Test.bru": "vars {\n  host: https://b.example.com\n}\n",
+	}), Options{}))
+	if len(got) != 2 || got["a"]["login_url"] != "https://a.example.com/login" || got["b"]["login_url"] != "https://b.example.com/login" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAFolderHasTheLimitsOfOneFile(t *testing.T) {
+	half := strings.Repeat("\n", source.MaxSlowValues/2+1)
+	_, err := ReadFile(folderWith(t, map[string]string{"a.bru": half, "b.bru": half}), Options{})
+	if err == nil || !strings.Contains(err.Error(), "limit of 16 MiB or 500000 lines") {
+		t.Error(err)
 	}
 }

@@ -85,11 +85,11 @@ func TestARequestBecomesTheAccountThatSendsIt(t *testing.T) {
 			post + `--json '{"user": {"email": "u", "password": "hunter2"}, "rememberPassword": true, "site": "$SITE"}'`,
 			session.With(flows.Settings{
 				"login_body": `?{"user":{"email":"{username}","password":"{password}"},"rememberPassword":true,"site":"{{SITE}}"}`, "username": "u", "password": "hunter2",
-			}), "usual names",
+			}), "",
 		},
 		"Basic alone": {
 			post + "-X POST -u u:hunter2",
-			session.With(flows.Settings{"login_headers": "Authorization: Basic {basic}\n", "username": "u", "password": "hunter2"}), "usual names",
+			session.With(flows.Settings{"login_headers": "Authorization: Basic {basic}\n", "username": "u", "password": "hunter2"}), "",
 		},
 		"bearer token": {"curl https://example.com/orders -H 'Authorization: Bearer hunter2'", flows.Settings{"token": "hunter2", "api_url": "https://example.com"}, ""},
 		"key in a header": {

@@ -48,6 +48,18 @@ type Bundle struct {
 	// Environments has a number for each account of a collection, by name. Among those with the same
 	// number, a variable means the same.
 	Environments map[string]int
+	// Evidence has an entry for each account that was worked out from another program's file, by name.
+	Evidence map[string]Evidence
+}
+
+// Evidence says how sure an account is. Each text is a single line without secrets.
+type Evidence struct {
+	Read    []string // what the file says
+	Assumed []string // what it leaves open
+	// Doubt is why the account should be imported only if somebody chooses it, or "".
+	Doubt string
+	// Environment names the file's environment that the account comes from, if it is just one.
+	Environment string
 }
 
 // A Skip is something that was not taken as it stood. Both parts are single lines without secrets.
@@ -104,8 +116,12 @@ func bundleOf(name string, file tree.File, options Options) (Bundle, error) {
 	if err != nil {
 		return Bundle{}, err
 	}
+	evidence := map[string]Evidence{}
+	for name, e := range found.Evidence {
+		evidence[name] = Evidence(e)
+	}
 	return Bundle{
-		Format: file.Format, TakesEnvironment: file.TakesEnvironment,
+		Evidence: evidence, Format: file.Format, TakesEnvironment: file.TakesEnvironment,
 		Accounts: found.Accounts, SecretVariables: found.SecretVariables, Environments: found.Environments,
 		Changed: skipsOf(file.Changed, found.Changed), Skipped: skipsOf(found.Skipped),
 	}, nil

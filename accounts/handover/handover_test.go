@@ -65,6 +65,11 @@ func checkPromises(t testing.TB, bundle Bundle) {
 			t.Errorf("%q is not two clean lines", skip)
 		}
 	}
+	for name, e := range bundle.Evidence {
+		if all := strings.Join(slices.Concat(e.Read, e.Assumed, []string{e.Doubt, "."}), ""); len(e.Read) == 0 || plain.Line(all) != all {
+			t.Errorf("%s has the evidence %q", name, e)
+		}
+	}
 	if len(bundle.Accounts)+len(bundle.Skipped) == 0 {
 		t.Error("no accounts, and no reason why")
 	}

@@ -61,7 +61,7 @@ func TestLoginRefreshAndLoginPageMakeOneAccount(t *testing.T) {
 		"scope": "a\nb\n", "authorize_params": "prompt=consent\n", "redirect_uri": "http://localhost:8400/",
 		"token_header": "Authorization: Zoho-oauthtoken {token}", "api_url": "https://api.example.com", "api_headers": "X-Version: 2\n",
 	}})
-	wantSkips(t, bundle)
+	wantSkips(t, bundle, "C / Token with a wrong code: its name says that it is meant to fail")
 }
 
 func TestTheRequestWhoseReplyOthersSendIsTheLogin(t *testing.T) {
@@ -72,11 +72,11 @@ func TestTheRequestWhoseReplyOthersSendIsTheLogin(t *testing.T) {
 		posting("Web login", "https://example.com/web/login", `{"email": "u", "password": "hunter2"}`, ""),
 		sending("X-Session", "{{sid}}"),
 	)), Options{})
-	wantAccounts(t, bundle, map[string]flows.Settings{"c": {
+	wantAccounts(t, withoutDoubtful(bundle), map[string]flows.Settings{"c": {
 		"label": "C", "login_url": "https://example.com/start", "login_body": `{"email":"{username}","password":"{password}"}`, "username": "u", "password": "hunter2",
 		"token_path": "session.id", "token_header": "X-Session: {token}", "api_url": "https://api.example.com",
 	}})
-	wantSkips(t, bundle, "C / Web login: it looks like a login")
+	wantDoubts(t, bundle, "nothing in the file uses a token from it")
 }
 
 func TestASecretUnderAnUnknownNameGoesToTheVault(t *testing.T) {
@@ -158,11 +158,11 @@ func TestAnOpaqueTokenBesideALoginThatKeepsNoneWasPastedFromIt(t *testing.T) {
 	bundle := mustRead(t, postman(items(
 		posting("Token", "https://example.com/token", "grant_type=client_credentials&client_id=id", ""), sending("X-Access-Token", "hunter2"),
 	)), Options{})
-	wantAccounts(t, bundle, map[string]flows.Settings{"c": {
+	wantAccounts(t, withoutDoubtful(bundle), map[string]flows.Settings{"c": {
 		"label": "C", "grant": "client_credentials", "client_id": "id", "client_auth": "post", "token_url": "https://example.com/token",
 		"token_header": "X-Access-Token: {token}", "api_url": "https://api.example.com",
 	}})
-	wantSkips(t, bundle, "C / Orders: its token seems to be pasted in")
+	wantDoubts(t, bundle, "its token seems to be pasted in")
 }
 
 func TestAVariableCalledAPIKeyIsAKeyAlsoInAuthorization(t *testing.T) {

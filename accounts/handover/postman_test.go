@@ -27,6 +27,8 @@ func items(list ...string) string { return `"item": [` + strings.Join(list, ", "
 
 func TestPostmanV21WithItsEnvironment(t *testing.T) {
 	bundle := mustRead(t, sample(t, "postman-v2.1.json"), Options{Environment: "testdata/postman-environment.json"})
+	wantNames(t, bundle, "cafe-api", "cafe-api-reports", "cafe-api-status")
+	bundle.Accounts = bundle.Accounts[:2]
 	wantAccounts(t, bundle, map[string]flows.Settings{
 		"cafe-api": {
 			"label": "Café API", "client_id": "cafe-web", "client_secret": "sample-client-secret", "client_auth": "basic_raw",
@@ -41,7 +43,6 @@ func TestPostmanV21WithItsEnvironment(t *testing.T) {
 	})
 	wantSkips(t, bundle,
 		"Café API / Old widget: the grant type implicit is not supported",
-		"Café API / Status: its auth is basic",
 		"it gets "+flows.DefaultRedirect+"; register that",
 		"cafe-api-reports: the extra parameter api_key is left out")
 }
@@ -148,7 +149,7 @@ func TestWhatCannotLogInIsSkippedWithTheReason(t *testing.T) {
 	for members, want := range map[string]string{
 		machineAuth(`"accessTokenUrl": "https://a:hunter2@b/"`):                                       "it has a user name or password in it",
 		`"auth": {"type": "oauth1", "oauth1": {"consumerKey": "a", "signatureMethod": "RSA-SHA512"}}`: "the signature method RSA-SHA512 is not supported",
-		`"auth": {"type": "basic", "basic": {"password": "hunter2"}}`:                                 "its auth is basic",
+		`"auth": {"type": "ntlm", "ntlm": {"password": "hunter2"}}`:                                   "its auth is ntlm",
 		items(requestItem("R", "https://example.com", "")):                                            "it has no login, token or API key",
 	} {
 		bundle := mustRead(t, postman(members), Options{})

@@ -23,9 +23,9 @@ func TestDistinctConfigurationsMakeDistinctAccounts(t *testing.T) {
 func TestOneReasonMakesOneLine(t *testing.T) {
 	var requests []string
 	for i := range 500 {
-		requests = append(requests, requestItem(fmt.Sprint("R\n", i), "", `"auth": {"type": "digest"}`))
+		requests = append(requests, requestItem(fmt.Sprint("R\n", i), "", `"auth": {"type": "hawk"}`))
 	}
-	wantSkips(t, mustRead(t, postman(items(requests...)), Options{}), "C / R 0, C / R 1, C / R 2 and 497 more: its auth is digest")
+	wantSkips(t, mustRead(t, postman(items(requests...)), Options{}), "C / R 0, C / R 1, C / R 2 and 497 more: its auth is hawk")
 }
 
 func TestReasonsAreBounded(t *testing.T) {

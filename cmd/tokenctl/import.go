@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -28,9 +29,10 @@ type importFlags struct {
 func (c *cli) importFile() *cobra.Command {
 	var f importFlags
 	command := &cobra.Command{
-		Use: "import FILE", Short: "Import an export, a Postman, Insomnia or Bruno collection, or a curl command", Args: asUsed,
-		Long: "Import a TokenTray export, a Postman, Insomnia or Bruno collection, or the curl command of a login:\n" +
-			"all of it, or nothing. FILE may be a Bruno folder, or - for stdin.\n" +
+		Use: "import FILE", Short: "Import an export, a collection, an OpenAPI or .http file, or a curl command", Args: asUsed,
+		Long: "Import a TokenTray export, a Postman, Insomnia or Bruno collection, an OpenAPI or .http file, a client\n" +
+			"file of Google or Keycloak, or the curl command of a login. FILE may be a Bruno folder, or - for stdin.\n" +
+			"An account that is listed as doubtful is imported only if --only names it.\n" +
 			"The passphrase of an encrypted export comes from " + exportPassphraseVariable + ", or is asked for.",
 		RunE: func(_ *cobra.Command, args []string) error { return c.runImport(args[0], f) },
 	}
@@ -40,7 +42,7 @@ func (c *cli) importFile() *cobra.Command {
 	command.Flags().BoolVar(&f.Replace, "replace", false, "change accounts that exist already")
 	command.Flags().BoolVar(&f.AllowLocal, "allow-local", false, "take browser commands, file paths and trusted certificates without asking")
 	command.Flags().BoolVar(&f.source.AllowSecretVariables, "allow-secret-variables", false, "put variables marked secret in settings that are not, without asking")
-	command.Flags().StringVar(&f.source.Environment, "environment", "", "a Postman environment `FILE` for the collection's variables")
+	command.Flags().StringVar(&f.source.Environment, "environment", "", "an environment `FILE` for the variables of a Postman collection or an .http file")
 	return command
 }
 
@@ -66,8 +68,12 @@ func (c *cli) runImport(path string, f importFlags) error {
 	for _, item := range plan.Items {
 		printItem(item)
 	}
-	if sayNotes(plan.Bundle); f.dryRun {
+	sayNotes(plan.Bundle)
+	if f.dryRun {
 		return nil
+	}
+	if len(f.only) == 0 && !slices.ContainsFunc(plan.Items, func(item *exchange.Item) bool { return !item.IsDoubtful() }) {
+		return flows.Failed.New("nothing was imported, because all that was found is doubtful", "choose an account with --only NAME")
 	}
 	if f.AllowLocal, err = c.allowsLocal(plan, f); err != nil {
 		return err
@@ -106,7 +112,7 @@ func (c *cli) allowsLocal(plan exchange.Plan, f importFlags) (allowed bool, err 
 
 func sayNotes(bundle handover.Bundle) {
 	for _, change := range bundle.Changed {
-		say("Changed on the way, %s: %s", change.What, change.Why)
+		say("Changed during import, %s: %s", change.What, change.Why)
 	}
 	for _, skip := range bundle.Skipped {
 		say("Skipped %s: %s", skip.What, skip.Why)
@@ -160,12 +166,18 @@ func (c *cli) readBundle(path string, f importFlags) (bundle handover.Bundle, er
 }
 
 func printItem(item *exchange.Item) {
-	if item.LeftOut {
-		fmt.Fprintf(stdout, "%-9s  %s (%s)\n", "left out", item.Name, item.Provider.Name)
-		return
+	state, lines := string(item.Effect), slices.Concat(present.Preview(item.Preview), item.Findings())
+	switch {
+	case item.LeftOut && item.IsDoubtful():
+		state = "doubtful"
+		lines = slices.Concat([]string{item.Doubt}, lines, []string{"to import it all the same, add: --only " + item.Name})
+	case item.LeftOut:
+		state, lines = "left out", nil
+	case item.IsDoubtful():
+		lines = slices.Insert(lines, 0, item.Doubt)
 	}
-	fmt.Fprintf(stdout, "%-9s  %s (%s)\n", item.Effect, item.Name, item.Provider.Name)
-	for _, line := range present.Preview(item.Preview) {
+	fmt.Fprintf(stdout, "%-9s  %s (%s)\n", state, item.Name, item.Provider.Name)
+	for _, line := range lines {
 		fmt.Fprintf(stdout, "%11s%s\n", "", plain.Line(line))
 	}
 }

@@ -37,6 +37,12 @@ func (s Source) Read() (handover.Bundle, error) {
 	return handover.ReadFile(s.Path, s.Options)
 }
 
+// IsEnvironment reports whether the file at path holds only the variables of a collection.
+func IsEnvironment(path string) bool {
+	_, err := handover.ReadFile(path, handover.Options{})
+	return err != nil && flows.AsError(err).Remedy == flows.GiveEnvironment
+}
+
 // A Plan is what importing a bundle would do. The zero Plan has nothing to import.
 type Plan struct {
 	handover.Bundle
@@ -46,7 +52,8 @@ type Plan struct {
 // An Item is one account of a plan.
 type Item struct {
 	accounts.Preview
-	LeftOut    bool // by the user
+	handover.Evidence
+	LeftOut    bool // by the user, or because there is a Doubt and nobody has chosen it
 	definition accounts.Definition
 }
 
@@ -69,6 +76,11 @@ func NewPlan(ctx context.Context, m Accounts, bundle handover.Bundle) (Plan, err
 		if err != nil {
 			return Plan{}, err
 		}
+		item.Evidence = bundle.Evidence[preview.Name]
+		item.LeftOut = item.IsDoubtful()
+		if item.Environment != "" && (item.Effect == accounts.Added || item.DropsSecrets) { // else its group is the user's choice
+			item.definition.Settings = item.definition.Settings.With(flows.Settings{"group": item.Environment})
+		}
 		p.Items = append(p.Items, item)
 	}
 	if bundle.Format == handover.CurlFormat && len(p.Items) == 1 {
@@ -77,6 +89,21 @@ func NewPlan(ctx context.Context, m Accounts, bundle handover.Bundle) (Plan, err
 		}
 	}
 	return p, nil
+}
+
+// IsDoubtful reports whether the account is imported only if somebody chooses it.
+func (item *Item) IsDoubtful() bool { return item.Doubt != "" && item.Effect != accounts.Unchanged }
+
+// Findings lists what was read in the file and what was assumed, as lines for the preview.
+func (item *Item) Findings() []string {
+	var lines []string
+	if len(item.Read) > 0 {
+		lines = append(lines, "read: "+strings.Join(item.Read, "; "))
+	}
+	for _, guess := range item.Assumed {
+		lines = append(lines, "assumed: "+guess)
+	}
+	return lines
 }
 
 func preview(ctx context.Context, m Accounts, d accounts.Definition) (Item, error) {
@@ -121,11 +148,14 @@ func (p *Plan) spareLogin(ctx context.Context, m Accounts, item *Item) error {
 	return err
 }
 
-// Choose leaves out the accounts named in skip and, if only names any, all others.
+// Choose leaves out the accounts named in skip and, if only names any, all others. A doubtful
+// account is chosen only by being named in only.
 func (p Plan) Choose(only, skip []string) error {
 	names := make([]string, len(p.Items))
 	for i, item := range p.Items {
-		names[i], item.LeftOut = item.Name, slices.Contains(skip, item.Name) || len(only) > 0 && !slices.Contains(only, item.Name)
+		names[i] = item.Name
+		isWanted := slices.Contains(only, item.Name) || len(only) == 0 && !item.IsDoubtful()
+		item.LeftOut = !isWanted || slices.Contains(skip, item.Name)
 	}
 	for _, name := range slices.Concat(only, skip) {
 		if slices.Contains(names, name) {
@@ -167,11 +197,16 @@ func (p Plan) WantsLocal() bool {
 // Summary counts the accounts by their effect.
 func (p Plan) Summary() string {
 	counts := map[accounts.Effect]int{}
+	const doubtful = accounts.Effect("doubtful")
 	for _, item := range p.Items {
-		counts[item.Effect]++
+		if item.IsDoubtful() {
+			counts[doubtful]++
+		} else {
+			counts[item.Effect]++
+		}
 	}
 	var parts []string
-	for _, effect := range []accounts.Effect{accounts.Added, accounts.Replaced, accounts.Unchanged} {
+	for _, effect := range []accounts.Effect{accounts.Added, accounts.Replaced, accounts.Unchanged, doubtful} {
 		if counts[effect] > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", counts[effect], effect))
 		}

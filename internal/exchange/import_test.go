@@ -241,3 +241,30 @@ func TestStoredSecretsDoNotFollowABlankToAnotherHost(t *testing.T) {
 		}
 	}
 }
+
+func TestADoubtfulAccountIsImportedOnlyWhenItIsChosen(t *testing.T) {
+	w := newWorld(t)
+	plan := w.plan(pasted("curl https://example.com/users -d 'email=new&password=hunter2'"))
+	w.must(plan.Choose(nil, nil))
+	if len(plan.Chosen()) != 0 || plan.Summary() != "curl command: 1 doubtful" {
+		t.Errorf("%d are chosen of %q", len(plan.Chosen()), plan.Summary())
+	}
+	w.must(plan.Choose([]string{"example-com"}, nil))
+	if len(plan.Chosen()) != 1 {
+		t.Error("naming it does not choose it")
+	}
+}
+
+func TestAnEnvironmentIsTheGroupOfANewAccountOnly(t *testing.T) {
+	w := newWorld(t)
+	source := pasted(`type: collection.insomnia.rest/5.0
+name: Shop
+collection: [{name: Orders, url: "{{ _.host }}/orders", authentication: {type: bearer, token: hunter2}}]
+environments: {subEnvironments: [{name: Test, data: {host: "https://test.example.com"}}, {name: Live, data: {host: "https://example.com"}}]}`)
+	w.imports(source)
+	if got := w.account("shop-test").Settings; got["group"] != "Test" || got["api_url"] != "https://test.example.com" {
+		t.Errorf("got %q", got)
+	}
+	w.must(w.Manager.Set(t.Context(), "shop-live", flows.Settings{"group": "Mine"}))
+	w.wantUnchanged(source)
+}

@@ -8,7 +8,6 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/lazy"
@@ -19,8 +18,9 @@ import (
 type Templates map[string]string
 
 var (
-	variable  = lazy.Regexp(`\{\{([\pL\pN_.-]+)\}\}`)
-	notInName = lazy.Regexp(`[^\pL\pN_.-]+`)
+	variable     = lazy.Regexp(`\{\{([\pL\pN_.-]+)\}\}`)
+	notEssential = lazy.Regexp(`%[0-9a-f]{2}|:(?:443|80)\b|[^a-z0-9.-]`)
+	notInName    = lazy.Regexp(`[^\pL\pN_.-]+`)
 )
 
 // Variable returns the text that stands for name in a template.
@@ -164,18 +164,26 @@ func WithScheme(address string) string {
 	return "https://" + address
 }
 
-// Fits reports whether value may have come from filling in template. It goes by the words around the
-// variables, since cleaning changes case, escapes and separators.
+// Fits reports whether value may have come from filling in template: all that stands around the variables is the same.
 func Fits(template, value string) bool {
-	value = strings.ToLower(value)
-	isBreak := func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) }
-	for word := range strings.FieldsFuncSeq(strings.ToLower(variable().ReplaceAllString(template, " ")), isBreak) {
-		var found bool
-		if _, value, found = strings.Cut(value, word); !found {
+	fixed := variable().Split(template, -1)
+	rest, fits := strings.CutPrefix(essence(value), essence(fixed[0]))
+	if len(fixed) == 1 {
+		return template == "" || fits && rest == ""
+	}
+	for _, part := range fixed[1 : len(fixed)-1] {
+		if _, after, found := strings.Cut(rest, essence(part)); found {
+			rest = after
+		} else {
 			return false
 		}
 	}
-	return true
+	return fits && strings.HasSuffix(rest, essence(fixed[len(fixed)-1]))
+}
+
+// essence leaves out what cleaning a setting changes: case, escapes, separators and letters outside ASCII.
+func essence(text string) string {
+	return notEssential().ReplaceAllString(strings.ToLower(text), "")
 }
 
 // Server returns the start of an address's template, up to its path.

@@ -28,3 +28,20 @@ func TestAnAnswerIsWrittenAsItsPlaceNeeds(t *testing.T) {
 		}
 	}
 }
+
+func TestAValueFitsOnlyTheTemplateThatItCameFrom(t *testing.T) {
+	const value = "https://data.example.com/acme/v1/caf%C3%A9"
+	for template, want := range map[string]bool{
+		"":                               true,
+		"{{base}}/v1/café":               true,
+		"HTTPS://{{host}}/{{a}}/v1/café": true,
+		"{{base}}/v2/café":               false,
+		"{{base}}/v1":                    false,
+		"https://a.example.com/{{x}}":    false,
+		"https://example.com/{{x}}":      false,
+	} {
+		if Fits(template, value) != want {
+			t.Errorf("%q: want %v", template, want)
+		}
+	}
+}

@@ -25,6 +25,8 @@ func (d *draft) apply(name, value string) error {
 			d.login.Connection = append(d.login.Connection, name)
 		case "user":
 			d.login.User = value
+		case "digest", "ntlm", "negotiate", "aws-sigv4":
+			d.login.Scheme, d.login.Provider = name, value
 		case "oauth2-bearer":
 			name, value = "header", "Authorization: Bearer "+value
 		case "form", "form-string":

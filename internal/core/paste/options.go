@@ -20,6 +20,7 @@ func takesValue(name string) bool {
 		"request", "header", "json", "url", "url-query", "user-agent", "referer", "cookie", "form", "form-string", "upload-file",
 		"user", "output", "max-time", "connect-timeout", "proxy", "proxy-user", "write-out", "cookie-jar", "dump-header", "cert",
 		"key", "cacert", "config", "range", "retry", "retry-delay", "max-redirs", "resolve", "oauth2-bearer", "limit-rate",
+		"aws-sigv4",
 	}, name)
 }
 

@@ -34,7 +34,9 @@ func Parse(command string) (flows.Request, error) { return new(draft).read(comma
 // A Login is a request with the credentials that [Parse] leaves out.
 type Login struct {
 	flows.Request
-	User       string   // NAME:PASSWORD for Basic auth
+	User       string   // NAME:PASSWORD for Basic auth, unless there is a Scheme
+	Scheme     string   // the option that chooses another, such as digest or aws-sigv4
+	Provider   string   // the value of aws-sigv4
 	Connection []string // the options for a proxy and for certificates, by their long names
 	Multipart  bool     // the body is given as a form, but curl would send it in parts
 }

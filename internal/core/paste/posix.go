@@ -38,15 +38,19 @@ func posixWords(command string) ([]string, error) {
 	return split, nil
 }
 
-// quotedOrLoose matches what is in quotes or escaped, in order to pass over it; and a
-// <placeholder> or the & before a parameter.
-var quotedOrLoose = lazy.Regexp(`(?s)\\.|\$'(?:\\.|[^'\\])*'|'[^']*'|"(?:\\.|[^"\\])*"|<\pL(?:[\pL\pN_ .:/-]*[\pL\pN])?>|&[\w.-]+=`)
+// quotedOrLoose matches what is in quotes or escaped, in order to pass over it; and a <placeholder>,
+// the & before a parameter, or the backslash of a line that was joined to the next.
+var quotedOrLoose = lazy.Regexp(`(?s) \\ +-|\\.|\$'(?:\\.|[^'\\])*'|'[^']*'|"(?:\\.|[^"\\])*"|` +
+	`<\pL(?:[\pL\pN_ .:/-]*[\pL\pN])?>|&[\w.-]+=`)
 
 // withLooseTextEscaped keeps what manuals write without quotes, and a shell would take for a
 // redirection or the end of the command.
 func withLooseTextEscaped(command string) string {
 	escapes := strings.NewReplacer("<", `\<`, ">", `\>`, " ", `\ `, "&", `\&`)
 	return quotedOrLoose().ReplaceAllStringFunc(command, func(match string) string {
+		if match[0] == ' ' {
+			return " -"
+		}
 		if match[0] == '<' || match[0] == '&' {
 			return escapes.Replace(match)
 		}

@@ -24,7 +24,11 @@ func words(command string) ([]string, error) {
 	case isForPowerShell && strings.HasPrefix(command, "curl.exe"), continuesWith(command, "`"):
 		return powerShellWords(spacedMark().ReplaceAllString(command, "$1\n"))
 	}
-	return posixWords(command)
+	split, err := posixWords(command)
+	if err != nil && strings.ContainsAny(command, "’”") { // only a closing quote may have become curly
+		return posixWords(straight(command))
+	}
+	return split, err
 }
 
 // spacedMark continues a line, but has gained spaces on some web page.
@@ -35,6 +39,10 @@ func straightened(command string) string {
 	if i := strings.IndexAny(command, `'"“‘`); i < 0 || command[i] < utf8.RuneSelf {
 		return command
 	}
+	return straight(command)
+}
+
+func straight(command string) string {
 	return strings.NewReplacer("“", `"`, "”", `"`, "‘", "'", "’", "'").Replace(command)
 }
 

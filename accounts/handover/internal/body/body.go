@@ -113,7 +113,7 @@ func (b Body) IsFlat() bool {
 	return true
 }
 
-var placeholderEscapes = strings.NewReplacer("%7B", "{", "%7D", "}")
+var placeholderEscapes = strings.NewReplacer("%7Bfield%3A", "{field:", "%7B", "{", "%7D", "}")
 
 // Render writes the body with the values that value returns. Braces are not escaped, so that
 // placeholders stay what they are.

@@ -90,8 +90,10 @@ func brunoSimpleAuth(kind string, fields source.Value) *tree.Auth {
 	switch kind {
 	case "none":
 		return &tree.Auth{}
-	case "basic":
-		return basic(fields)
+	case "basic", "digest":
+		return basic(kind, fields)
+	case "awsv4":
+		return aws(fields)
 	case "bearer":
 		return bearer(fields.Get("token").Text(), "Bearer")
 	case "apikey":

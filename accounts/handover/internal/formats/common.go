@@ -2,6 +2,8 @@ package formats
 
 import (
 	"cmp"
+	"io"
+	"mime/multipart"
 	"net/http"
 	"strings"
 
@@ -24,13 +26,50 @@ func apiKey(name, key string, inQuery bool) *tree.Auth {
 	return &tree.Auth{Kind: tree.TokenKind, Carrier: tree.Carrier{Header: name, Token: key}}
 }
 
-func basic(fields source.Value) *tree.Auth {
-	return &tree.Auth{Kind: tree.BasicKind, Settings: flows.Settings{"username": fields.Get("username").Text(), "password": fields.Get("password").Text()}}
+// basic reads Basic or Digest auth, which kind names.
+func basic(kind string, fields source.Value) *tree.Auth {
+	return userAuth(kind, fields.Get("username").Text(), fields.Get("password").Text())
 }
 
+func userAuth(kind, user, password string) *tree.Auth {
+	a := &tree.Auth{Kind: tree.BasicKind, Settings: flows.Settings{"username": user, "password": password}}
+	if kind == "digest" {
+		a.Settings["scheme"] = kind
+	}
+	return a
+}
+
+func aws(fields source.Value) *tree.Auth {
+	return &tree.Auth{Kind: "aws", Settings: flows.Settings{
+		"access_key_id":     cmp.Or(fields.Get("accessKey").Text(), fields.Get("accessKeyId").Text()),
+		"secret_access_key": cmp.Or(fields.Get("secretKey").Text(), fields.Get("secretAccessKey").Text()),
+		"session_token":     fields.Get("sessionToken").Text(),
+		"region":            fields.Get("region").Text(),
+		"service":           fields.Get("service").Text(),
+	}}
+}
+
+// takeMultipart turns a body that is written out in parts into a form, without its files.
+func takeMultipart(r *tree.Request) {
+	text := strings.TrimSpace(r.Text)
+	first, _, _ := strings.Cut(text, "\n")
+	boundary, isParted := strings.CutPrefix(strings.TrimSpace(first), "--")
+	if !isParted || len(text) > flows.MaxSetting {
+		return
+	}
+	parts := multipart.NewReader(strings.NewReader(text), boundary)
+	for part, err := parts.NextPart(); err == nil; part, err = parts.NextPart() {
+		content, _ := io.ReadAll(part) // a part that is cut short gives what it has
+		if part.FileName() == "" {
+			r.Form, r.Multipart = append(r.Form, flows.Pair{Name: part.FormName(), Value: strings.TrimSpace(string(content))}), true
+		}
+	}
+}
+
+const longestEnvironment = 30 // letters of its name
+
 func environmentName(environment source.Value) string {
-	const longest = 30
-	return cmp.Or(tree.Shorten(environment.Get("name").Text(), longest), "Unnamed")
+	return cmp.Or(tree.Shorten(environment.Get("name").Text(), longestEnvironment), "Unnamed")
 }
 
 // pairs reads a list of headers or fields, without those that are switched off or are files.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tokentray/tokentray/accounts/handover/internal/script"
 	"github.com/tokentray/tokentray/accounts/handover/internal/tree"
 	"github.com/tokentray/tokentray/accounts/internal/blank"
 	"github.com/tokentray/tokentray/flows"
@@ -54,6 +55,7 @@ var shellVariable = lazy.Regexp(`\$\{(?:env:)?(\w+)\}|(^|[^\w$])\$(?:env:)?([A-Z
 
 // readCurl reads a command as a collection of one request, with the shell's variables as its own.
 func readCurl(text string) (tree.File, error) {
+	whole := text
 	text, values := cutPreamble(text)
 	command, err := paste.ParseLogin(text)
 	if err != nil {
@@ -61,7 +63,11 @@ func readCurl(text string) (tree.File, error) {
 	}
 	variables := func(text string) string { return shellVariable().ReplaceAllString(text, "$2{{$1$3$4}}") }
 	r := &tree.Request{Method: command.Method, URL: variables(command.URL), Text: variables(command.Body), Multipart: command.Multipart}
-	if !strings.HasPrefix(strings.TrimSpace(command.Body), "{") && strings.Contains(command.Body, "=") { // curl may have escaped a $
+	if strings.HasPrefix(r.URL, "/") {
+		r.URL = "{{host}}" + r.URL
+	}
+	takeMultipart(r)
+	if r.Form == nil && !strings.HasPrefix(strings.TrimSpace(command.Body), "{") && strings.Contains(command.Body, "=") { // curl may have escaped a $
 		for _, p := range flows.ParseQuery(r.Text) {
 			r.Form = append(r.Form, flows.Pair{Name: p.Name, Value: variables(p.Value)})
 		}
@@ -77,13 +83,32 @@ func readCurl(text string) (tree.File, error) {
 	}
 	if command.User != "" {
 		user, password, _ := strings.Cut(variables(strings.ReplaceAll(command.User, "$env:", "$")), ":")
-		n.Auth = &tree.Auth{Kind: tree.BasicKind, Settings: flows.Settings{"username": user, "password": password}}
+		n.Auth = curlAuth(command, user, password)
+	}
+	if match := jqFilter().FindStringSubmatch(whole); match != nil {
+		n.Kept = []script.Store{{Variable: "token", Path: script.JSONPath(match[1])}}
 	}
 	file := tree.File{Format: tree.CurlFormat, Collections: []*tree.Collection{{Root: n, Environments: []*tree.Environment{{}}}}}
 	for _, option := range slices.Compact(slices.Sorted(slices.Values(command.Connection))) {
 		file.Remarks = append(file.Remarks, "curl's --"+option+" is left out; set "+connectionSettings[option]+" if it is needed")
 	}
 	return file, nil
+}
+
+// jqFilter is the path that a script takes out of the reply.
+var jqFilter = lazy.Regexp(`\|\s*jq(?:\s+--?[\w-]+)*\s+['"]?((?:\.\w+|\[\d+\])+)`)
+
+func curlAuth(command paste.Login, user, password string) *tree.Auth {
+	switch command.Scheme {
+	case "aws-sigv4":
+		names := append(strings.Split(command.Provider, ":"), "", "", "") // as in aws:amz:REGION:SERVICE
+		return &tree.Auth{Kind: "aws", Settings: flows.Settings{
+			"access_key_id": user, "secret_access_key": password, "region": names[2], "service": names[3],
+		}}
+	case "ntlm", "negotiate":
+		return &tree.Auth{Kind: command.Scheme}
+	}
+	return userAuth(command.Scheme, user, password)
 }
 
 // connectionSettings do what curl's options do. A manual's paths and proxy are seldom the reader's, so they are not taken.

@@ -37,59 +37,89 @@ type folderReader struct {
 	root, extension     string
 	bytes, files, lines int
 	changed             []tree.Note
+	skipped             tree.Notes
+	waiting             []string // the collections that have been found, each with environments of its own
 }
 
+// ReadFolder reads a Bruno collection, and those that are inside it.
 func ReadFolder(path string) (tree.File, error) {
-	has := func(name string) bool { _, err := os.Lstat(filepath.Join(path, name)); return err == nil }
-	r, read := &folderReader{root: path, extension: ".bru"}, readBruno
-	if has(openManifest) {
-		r.extension, read = ".yml", readOpenCollection
-	} else if entries, _ := os.ReadDir(path); !has(bruManifest) && !slices.ContainsFunc(entries, r.isItem) {
-		return tree.File{}, flows.Invalid.New(path+" is a folder, but not a Bruno collection", "choose the folder that has "+bruManifest+" or "+openManifest+" in it, or a file")
+	r := &folderReader{root: path, extension: ".bru", waiting: []string{path}}
+	entries, _ := os.ReadDir(path) // what cannot be listed is no collection
+	holdsOne := func(e os.DirEntry) bool {
+		return r.isItem(e) || e.IsDir() && isCollection(filepath.Join(path, e.Name()))
 	}
-	document, err := r.collection(has(bruManifest))
-	if err != nil {
-		return tree.File{}, err
+	if !isCollection(path) && !slices.ContainsFunc(entries, holdsOne) {
+		next := "choose the folder that has " + bruManifest + " or " + openManifest + " in it, or a file"
+		return tree.File{}, flows.Invalid.New(path+" is a folder, but not a Bruno collection", next)
 	}
-	file := read(source.Value{Decoded: document})
-	file.Changed = r.changed
+	file := tree.File{Format: brunoFormat}
+	for i := 0; i < len(r.waiting); i++ {
+		folder, read := r.waiting[i], readBruno
+		r.extension = ".bru"
+		if has(folder, openManifest) {
+			r.extension, read = ".yml", readOpenCollection
+		}
+		document, err := r.collection(folder)
+		if err != nil {
+			return tree.File{}, err
+		}
+		file.Collections = append(file.Collections, read(source.Value{Decoded: document}).Collections...)
+	}
+	file.Changed, file.Skipped = r.changed, r.skipped.List()
 	return file, nil
+}
+
+func has(folder, name string) bool {
+	_, err := os.Lstat(filepath.Join(folder, name))
+	return err == nil
+}
+
+func isCollection(folder string) bool { return has(folder, bruManifest) || has(folder, openManifest) }
+
+// skip notes a file that cannot be used, so that the rest of the folder can.
+func (r *folderReader) skip(path string, err error) {
+	problem := flows.AsError(err)
+	name, _ := filepath.Rel(r.root, path) // path is always under the root
+	r.skipped.Add(name, strings.TrimLeft(strings.TrimPrefix(problem.Cause, path), ",: ")+"; "+problem.Next)
 }
 
 func (r *folderReader) isItem(e os.DirEntry) bool {
 	return e.Type().IsRegular() && strings.EqualFold(filepath.Ext(e.Name()), r.extension) && e.Name()[0] != '.'
 }
 
-func (r *folderReader) collection(hasManifest bool) (object, error) {
-	absolute, _ := filepath.Abs(r.root) // only for its name
-	document, err := r.folder(r.root, filepath.Base(absolute), 0)
+func (r *folderReader) collection(root string) (object, error) {
+	absolute, _ := filepath.Abs(root) // only for its name
+	document, err := r.folder(root, filepath.Base(absolute), 0)
 	if err != nil {
 		return nil, err
 	}
-	if hasManifest {
-		path := filepath.Join(r.root, bruManifest)
+	if has(root, bruManifest) {
+		path := filepath.Join(root, bruManifest)
 		text, err := r.text(path)
 		if err != nil {
 			return nil, err
 		}
 		manifest, err := source.ParseJSON(path, text)
 		if err != nil {
-			return nil, err
+			r.skip(path, err)
 		}
 		document["name"] = cmp.Or(manifest.Get("name").Text(), filepath.Base(absolute))
 	}
 	var environments list
-	entries, _ := os.ReadDir(filepath.Join(r.root, "environments")) // there need not be any
+	entries, _ := os.ReadDir(filepath.Join(root, "environments")) // there need not be any
 	for _, e := range entries {
 		if r.isItem(e) {
-			environment, err := r.file(filepath.Join(r.root, "environments", e.Name()), bruEnvironment)
+			environment, err := r.file(filepath.Join(root, "environments", e.Name()), bruEnvironment)
 			if err != nil {
 				return nil, err
 			}
-			environments = append(environments, environment)
+			if len(environment) > 0 {
+				environments = append(environments, environment)
+			}
 		}
 	}
-	if delete(document, "type"); environments != nil {
+	delete(document, "type")
+	if environments != nil {
 		document["environments"], document["config"] = environments, object{"environments": environments}
 	}
 	return document, nil
@@ -111,7 +141,10 @@ func (r *folderReader) folder(path, name string, depth int) (object, error) {
 	for _, e := range entries {
 		var item object
 		switch stem := strings.TrimSuffix(e.Name(), r.extension); {
-		case e.IsDir() && e.Name()[0] != '.' && e.Name() != "node_modules" && (depth > 0 || e.Name() != "environments"):
+		case e.IsDir() && (e.Name()[0] == '.' || e.Name() == "node_modules" || depth == 0 && e.Name() == "environments"):
+		case e.IsDir() && isCollection(filepath.Join(path, e.Name())):
+			r.waiting = append(r.waiting, filepath.Join(path, e.Name()))
+		case e.IsDir():
 			item, err = r.folder(filepath.Join(path, e.Name()), e.Name(), depth+1)
 		case !r.isItem(e):
 		case stem == "folder", depth == 0 && (stem == "collection" || stem == "opencollection"):
@@ -122,7 +155,7 @@ func (r *folderReader) folder(path, name string, depth int) (object, error) {
 		if err != nil {
 			return nil, err
 		}
-		if item != nil {
+		if len(item) > 0 {
 			items = append(items, item)
 		}
 	}
@@ -138,7 +171,7 @@ func (r *folderReader) folder(path, name string, depth int) (object, error) {
 	return folder, nil
 }
 
-// file reads YAML as it is, and a .bru file through shape.
+// file reads YAML as it is, and a .bru file through shape. A file that cannot be parsed gives an empty object.
 func (r *folderReader) file(path string, shape bruShape) (object, error) {
 	text, err := r.text(path)
 	if err != nil {
@@ -146,13 +179,20 @@ func (r *folderReader) file(path string, shape bruShape) (object, error) {
 	}
 	if r.extension == ".bru" {
 		file, err := parseBru(path, text)
-		return shape(file, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))), err
+		if err != nil {
+			r.skip(path, err)
+			return object{}, nil
+		}
+		return shape(file, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))), nil
 	}
 	document, err := source.ParseYAML(path, text)
+	if err != nil {
+		r.skip(path, err)
+	}
 	if members, ok := document.Decoded.(object); ok {
 		return members, nil
 	}
-	return object{}, err
+	return object{}, nil
 }
 
 func (r *folderReader) text(path string) (string, error) {

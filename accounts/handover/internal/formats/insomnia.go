@@ -75,7 +75,10 @@ func insomniaEnvironments(base source.Value, subs []source.Value) []*tree.Enviro
 	for _, sub := range subs {
 		environments = append(environments, &tree.Environment{Name: environmentName(sub), Under: under.With(insomniaVariables(sub.Get("data")))})
 	}
-	return append(environments, &tree.Environment{Name: "Base", Under: under, Tentative: len(subs) > 0})
+	if len(subs) == 0 {
+		return []*tree.Environment{{Under: under}}
+	}
+	return append(environments, &tree.Environment{Name: "Base", Under: under, Tentative: true})
 }
 
 // insomniaVariables finds a name written as a, _.a.b, _['a-b'] or _.a[0].
@@ -121,8 +124,10 @@ func insomniaAuth(fields source.Value) *tree.Auth {
 		return &tree.Auth{Disabled: true}
 	case kind == "oauth1":
 		return oauth1Auth(fields, "tokenKey", false)
-	case kind == "basic":
-		return basic(fields)
+	case kind == "basic", kind == "digest":
+		return basic(kind, fields)
+	case kind == "iam":
+		return aws(fields)
 	case kind == "bearer":
 		return bearer(fields.Get("token").Text(), headerPrefix(fields.Get("prefix").Text()))
 	case kind == "apikey" && fields.Get("addTo").Word() == "cookie":

@@ -3,8 +3,10 @@ package formats
 import (
 	"cmp"
 	"encoding/json"
+	"slices"
 	"strings"
 
+	"github.com/tokentray/tokentray/accounts/handover/internal/body"
 	"github.com/tokentray/tokentray/accounts/handover/internal/source"
 	"github.com/tokentray/tokentray/accounts/handover/internal/tree"
 	"github.com/tokentray/tokentray/accounts/internal/blank"
@@ -61,11 +63,12 @@ func postmanEnvironment(path, text string) (*tree.Environment, error) {
 			return nil, err
 		}
 	}
-	values := unwrap(document, "environment").Get("values")
+	document = unwrap(document, "environment")
+	values := document.Get("values")
 	if !values.Exists() {
 		return nil, flows.Invalid.New(path+" is not a Postman environment", "export one from Environments in Postman")
 	}
-	return &tree.Environment{Over: listedVariables(values)}, nil
+	return &tree.Environment{Name: tree.Shorten(document.Get("name").Text(), longestEnvironment), Over: listedVariables(values)}, nil
 }
 
 func postmanNode(item source.Value) *tree.Node {
@@ -73,7 +76,7 @@ func postmanNode(item source.Value) *tree.Node {
 	if r := item.Get("request"); r.Exists() {
 		n.Request, n.Headers, n.Auth = postmanRequest(r), pairs(r.Get("header")), cmp.Or(postmanAuth(r.Get("auth")), n.Auth)
 		saved := item.Get("response").At("0")
-		n.Request.Example = tree.Reply{pairs(saved.Get("header")), saved.Get("body").Text()}
+		n.Request.Example = tree.Reply{Headers: pairs(saved.Get("header")), Body: saved.Get("body").Text()}
 	}
 	for _, event := range item.Get("event").Items() {
 		switch code := strings.Join(event.Get("script").Get("exec").Texts(), "\n"); {
@@ -154,8 +157,12 @@ func postmanAuth(v source.Value) *tree.Auth {
 		return nil
 	case "noauth":
 		return &tree.Auth{}
-	case "basic":
-		return basic(fields)
+	case "basic", "digest":
+		return basic(kind, fields)
+	case "awsv4":
+		return aws(fields)
+	case "jwt":
+		return postmanJWT(fields)
 	case "bearer":
 		return bearer(fields.Get("token").Text(), "Bearer")
 	case "apikey":
@@ -166,6 +173,39 @@ func postmanAuth(v source.Value) *tree.Auth {
 		return postmanOAuth2(fields)
 	}
 	return &tree.Auth{Kind: kind}
+}
+
+// postmanJWT leaves out the claims that are new with each token.
+func postmanJWT(fields source.Value) *tree.Auth {
+	sent := bearer("", headerPrefix(fields.Get("headerPrefix").Text())).Carrier
+	if strings.HasPrefix(fields.Get("addTokenTo").Word(), "query") {
+		sent = tree.Carrier{Query: cmp.Or(fields.Get("queryParamKey").Text(), "token")}
+	}
+	algorithm := cmp.Or(fields.Get("algorithm").Text(), "HS256")
+	a := &tree.Auth{Kind: "jwt", Settings: sent.Placement().With(flows.Settings{
+		"algorithm":      algorithm,
+		"signing_secret": cmp.Or(fields.Get("secret").Text(), tree.Wanted),
+		"private_key":    cmp.Or(fields.Get("privateKey").Text(), tree.Wanted),
+	})}
+	if fields.Get("isSecretBase64Encoded").IsTrue() {
+		a.Settings["secret_encoding"] = "base64"
+	}
+	header, _ := body.Parse(fields.Get("header").Text()) // without one, there is no key ID
+	for _, f := range header.Fields {
+		if f.Path == "kid" {
+			a.Settings["key_id"] = f.Value
+		}
+	}
+	claims, isJSON := body.Parse(fields.Get("payload").Text())
+	if !isJSON || !claims.IsFlat() {
+		a.Remarks = append(a.Remarks, "only the claims that are plain values are taken; add the others to jwt_claims")
+	}
+	for _, f := range claims.Fields {
+		if f.Path == f.Name && !slices.Contains([]string{"iat", "exp", "nbf", "jti"}, f.Name) {
+			a.Params = append(a.Params, tree.Param{Setting: "jwt_claims", Name: f.Name, Value: f.Value})
+		}
+	}
+	return a
 }
 
 func postmanOAuth2(fields source.Value) *tree.Auth {

@@ -18,7 +18,7 @@ type apiGuess struct {
 
 // add takes in one request's URL. Only its beginning is expanded, since IDs further on are often unset.
 func (g *apiGuess) add(written string, expand func(string) (string, error)) {
-	head, rest := cutHead(strings.TrimSpace(written))
+	head, rest := cutHead(strings.Replace(strings.TrimSpace(written), ":///", "://", 1))
 	base, err := expand(head)
 	if before, reference, after, _ := tree.CutReference(head); before == "" && after != "" {
 		if lead, leadErr := expand("{{" + reference + "}}"); strings.HasSuffix(lead, "/") && flows.Origin(lead) != "" || blank.IsWhole(lead) && after[0] != ':' && after[0] != '.' && !strings.Contains(after, "{{") {

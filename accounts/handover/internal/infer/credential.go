@@ -21,6 +21,7 @@ type credential struct {
 
 var (
 	scheme      = lazy.Regexp(`^(?:[A-Za-z][\w-]* +(?:token=)?|(?i:bearer)$)`)
+	knownScheme = lazy.Regexp(`(?i)^(?:bearer|basic) |^(?:Token|JWT) \w+_`)
 	responseTag = lazy.Regexp(`\{%\s*response\s+['"](\w+)['"]\s*,\s*['"]([^'"]*)['"]\s*(?:,\s*['"]([^'"]*)['"])?`)
 )
 
@@ -31,7 +32,7 @@ func traced(sent tree.Carrier, variables tree.Scope) credential {
 	text := strings.TrimSpace(c.Token)
 	c.Token = text
 	for range maxSteps {
-		if prefix := scheme().FindString(text); prefix != "" && c.Header != "" && !tree.IsPlaceholder(text) {
+		if prefix := scheme().FindString(text); prefix != "" && c.Header != "" && (knownScheme().MatchString(text) || !tree.IsPlaceholder(text)) {
 			text = text[len(prefix):]
 			if c.Prefix, c.Token = prefix, text; text == "" {
 				c.Prefix += " "
@@ -69,7 +70,26 @@ func (c credential) place() string { return strings.ToLower(c.Header + "?" + c.Q
 // isKey tells a key that is sent as it is from a token that some login issues.
 func (c credential) isKey() bool {
 	name := strings.ToLower(c.Header + c.Query)
-	return keyVariable().MatchString(c.Token) || name != "authorization" && !strings.Contains(name, "token") && !strings.Contains(name, "jwt")
+	switch {
+	case keyVariable().MatchString(c.Token), strings.HasSuffix(name, "key"):
+		return true
+	case name == "cookie":
+		return !tokenName().MatchString(c.Prefix) && !sessionName().MatchString(strings.TrimSuffix(c.Prefix, "="))
+	}
+	return name != "authorization" && !strings.Contains(name, "token") && !strings.Contains(name, "jwt") && !c.namesToken()
+}
+
+// namesToken reports whether the token is a variable that is called one.
+func (c credential) namesToken() bool {
+	return len(c.variables) > 0 && tokenVariable().MatchString(c.variables[0]) && !notTokenName().MatchString(c.variables[0])
+}
+
+// where is the place of the token in words.
+func (c credential) where() string {
+	if c.Query != "" {
+		return "the query parameter " + tree.Shorten(c.Query, 40)
+	}
+	return "the header " + tree.Shorten(c.Header, 40)
 }
 
 // carriers lists where a call sends credentials. isKept knows the variables that hold a part of some reply.
@@ -84,10 +104,11 @@ func (c call) carriers(isKept func(variable string) bool) []credential {
 			return
 		}
 		found := traced(sent, c.scope)
-		isCredential := secretname.Is(name) && credentialName().MatchString(name) && !notCredentialName().MatchString(name)
-		isSession := found.Header != "" && sessionName().MatchString(name) && (found.replyOf != "" || slices.ContainsFunc(found.variables, isKept))
+		isCredential := secretname.Is(name) && credentialName().MatchString(name)
+		isFromReply := found.replyOf != "" || slices.ContainsFunc(found.variables, isKept)
+		isSession := isFromReply && (sessionName().MatchString(name) || found.namesToken()) || found.Header != "" && found.namesToken()
 		isPassword := strings.EqualFold(found.Prefix, "Basic ") && !slices.ContainsFunc(found.variables, tokenName().MatchString)
-		if (isCredential || isSession) && !isPassword {
+		if (isCredential || isSession) && !isPassword && !notCredentialName().MatchString(name) {
 			all = append(all, found)
 		}
 	}
@@ -98,7 +119,7 @@ func (c call) carriers(isKept func(variable string) bool) []credential {
 	}
 	for _, f := range c.parts.query.Fields {
 		// A plain "token" is also what a link to reset a password has.
-		if queryCredentialName().MatchString(f.Name) || f.Name == "token" && c.parts.purpose == unsaid {
+		if queryCredentialName().MatchString(f.Name) || plainTokenName().MatchString(f.Name) && c.parts.purpose == unsaid {
 			consider(tree.Carrier{Query: f.Name, Token: f.Value})
 		}
 	}
@@ -109,6 +130,8 @@ var (
 	credentialName      = lazy.Regexp(`(?i)authorization$|token$|jwt$|key$`)
 	notCredentialName   = lazy.Regexp(`(?i)csrf|xsrf|postman|refresh|proxy|page|next|device|captcha|cache|partition|websocket`)
 	keyVariable         = lazy.Regexp(`(?i)^\{\{[\w .-]*api[_-]?key *\}\}$`)
+	tokenVariable       = lazy.Regexp(`(?i)(?:token|jwt)$`)
+	plainTokenName      = lazy.Regexp(`(?i)^(?:token|auth|ticket|_?sid|session[_-]?id)$`)
 	sessionName         = lazy.Regexp(`(?i)auth|session|ticket|sid$`)
 	queryCredentialName = lazy.Regexp(`(?i)^(?:api[_-]?key|api[_-]?token|access[_-]?token|auth[_-]?token|subscription-key)$`)
 )

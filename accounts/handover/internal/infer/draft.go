@@ -43,9 +43,10 @@ func (d *draft) fill(a *recipe) error {
 	}
 	// The programs keep what was typed under another grant or method, where it no longer counts.
 	chosen := d.provider.Effective(d.settings)
+	isDiscovered := a.Settings["issuer"]+a.Settings["discovery_url"] != ""
 	for _, f := range d.provider.Fields {
 		if f.Type != flows.Choice && f.When.Holds(chosen) {
-			if err := d.take(f, a.Settings[f.Key], f.Needed(chosen) || isEndpoint(f, chosen)); err != nil {
+			if err := d.take(f, a.Settings[f.Key], f.Needed(chosen) || !isDiscovered && isEndpoint(f, chosen)); err != nil {
 				return err
 			}
 		}
@@ -67,7 +68,7 @@ func (d *draft) fill(a *recipe) error {
 	return nil
 }
 
-// isEndpoint reports whether f is an address that the grant cannot do without, since no collection names an issuer.
+// isEndpoint reports whether f is an address that the grant cannot do without, unless it is discovered.
 func isEndpoint(f flows.Field, chosen flows.Settings) bool {
 	return chosen["grant"] != "" && slices.Contains([]string{"token_url", "authorize_url", "device_url"}, f.Key)
 }
@@ -139,7 +140,7 @@ func (d *draft) take(f flows.Field, written string, needed bool) error {
 }
 
 func isCredential(f flows.Field) bool {
-	return f.Type.IsSecret() || f.Key == "client_id" || f.Key == "username"
+	return f.Type.IsSecret() || f.Key == "client_id" || f.Key == "username" || f.Key == "access_key_id"
 }
 
 func (d *draft) expand(f flows.Field, written string) (string, error) {
@@ -224,6 +225,7 @@ func (d *draft) expandAddress(written string) (string, error) {
 	if tree.IsPlaceholder(text) {
 		return blank.Variable(text), err
 	}
+	text = strings.Replace(text, ":///", "://", 1) // a slip that Postman forgives
 	if text = tree.BlankedAddress(text); !looksLikeHost().MatchString(text) {
 		return text, err
 	}
@@ -302,7 +304,10 @@ type recipe struct {
 	unfilled    blank.Templates // whatever their variables hold
 	body        loginBody       // of a session
 	fromRequest bool            // it was worked out from requests, and not set as their auth
+	server      string          // of the API, where only that tells the accounts of two environments apart
+	read        []string        // what the file says, for the preview
+	doubt       string          // why it may be no account that anybody wants
+	spare       bool            // it is named after all others; see [named]
 }
 
-// wanted is written for a value that the account needs and that the file has no variable for.
-const wanted = "<wanted>"
+func (a *recipe) assume(guess string) { a.Assumed = append(a.Assumed, guess) }

@@ -12,20 +12,20 @@ import (
 	"github.com/tokentray/tokentray/flows"
 )
 
-// named completes the finds' definitions. Names depend on the file alone, so that importing it again
-// meets the same accounts. The explicit finds are named first and as if there were no others, because
-// the first release imported only those.
+// named completes the candidates' definitions. Names depend on the file alone, so that importing it again
+// meets the same accounts. The explicit candidates are named first and as if there were no others, because
+// the first release imported only those. The spare ones come last, because no release before had them.
 func named(finds []*candidate) []accounts.Definition {
 	definitions := make([]accounts.Definition, len(finds))
 	sharing, taken := map[string]int{}, takenNames{}
-	for _, explicit := range []bool{true, false} {
+	for _, round := range []int{0, 1, 2} {
 		for _, f := range finds {
-			if f.explicit == explicit {
+			if f.round() == round {
 				sharing[f.label(f.around)]++
 			}
 		}
 		for i, f := range finds {
-			if f.explicit != explicit {
+			if f.round() != round {
 				continue
 			}
 			// Auth copied into every request is the collection's, unless another has the same claim.
@@ -39,6 +39,16 @@ func named(finds []*candidate) []accounts.Definition {
 		}
 	}
 	return definitions
+}
+
+func (f *candidate) round() int {
+	switch {
+	case f.explicit:
+		return 0
+	case f.spare:
+		return 2
+	}
+	return 1
 }
 
 // withAPI adds api_url, as a blank if it has one. It follows a login's server that is left to fill in.

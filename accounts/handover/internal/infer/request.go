@@ -24,6 +24,7 @@ type parts struct {
 	opaque  bool // the body is neither a form nor JSON
 	purpose purpose
 	secret  bool // is among the fields
+	oneTime bool // it sends a user and a one-time code
 }
 
 // A purpose is what a request's name and path say that it is for.
@@ -37,9 +38,15 @@ const (
 )
 
 var (
-	loginWords = lazy.Regexp(`(?i)log[ _-]?[io]n|sign[ _-]?in|authenticat|\bauth$|\bsessions?$|tokens?(?:[ _-]auth)?$|\bjwt\b|autentica|iniciar|connexion|anmeld`)
-	otherWords = lazy.Regexp(`(?i)regist|sign[ _-]?up|cadastr|log[ _-]?out|sign[ _-]?out|refresh|refresh|revo[kc]|introspect|reset|forgot|recover|change|update|verif|validat|confirm|invit`)
-	failWords  = lazy.Regexp(`(?i)invalid|inv[aá]lid[oa]|wrong|incorrect|\bfail|error|missing|without|\bbad\b|empty|negative|non-?existent|unauthori[sz]ed|\b4[02]\d\b`)
+	loginWords = lazy.Regexp(`(?i)log[ _-]?[io]n|sign[ _-]?in|authenticat|\bauth$|\bsessions?$|tokens?(?:[ _-]auth)?$|\bjwt\b|` +
+		`security_check|autentica|iniciar|connexion|anmeld`)
+	otherWords = lazy.Regexp(`(?i)regist|sign[ _-]?up|cadastr|log[ _-]?out|sign[ _-]?out|refresh|renew|` +
+		`revo[kc]|introspect|reset|forgot|recover|change|update|verif|validat|confirm|invit`)
+	verifyWords   = lazy.Regexp(`(?i)verif|validat|confirm`)
+	userListWords = lazy.Regexp(`(?i)users?$|accounts?$|members$|customers$|create`)
+	graphQLField  = lazy.Regexp(`^(?:[^{]*\{\s*)?(\w*)`)
+	failWords     = lazy.Regexp(`(?i)invalid|inv[aá]lid[oa]|wrong|incorrect|\bfail(?:s|ed|ure|ing)?\b|error|missing|\bbad\b|empty|negative|` +
+		`without (?:an? |the )?(?:pass|user|e-?mail|cred|body|secret|client|grant|token|auth|key|api)|non-?existent|unauthori[sz]ed|\b4[02]\d\b`)
 )
 
 func partsOf(n *tree.Node) *parts {
@@ -60,7 +67,9 @@ func partsOf(n *tree.Node) *parts {
 			p.body = body.Body{}
 		}
 	}
-	p.purpose, p.secret = readPurpose(n, p), slices.ContainsFunc(p.fields(), isLoginSecret)
+	p.secret = slices.ContainsFunc(p.fields(), isLoginSecret)
+	p.oneTime = p.has("username") && slices.ContainsFunc(p.body.Fields, isOneTimeCode)
+	p.purpose = readPurpose(n, p)
 	return p
 }
 
@@ -78,9 +87,16 @@ func mayHoldCredentials(text string) bool {
 func readPurpose(n *tree.Node, p *parts) purpose {
 	path := strings.TrimRight(p.address, "/")
 	end, name := tree.Shorten(path[strings.LastIndexByte(path, '/')+1:], 100), tree.Shorten(n.Name, 100)
+	if p.oneTime { // a login with a code is often called its verification
+		end, name = verifyWords().ReplaceAllString(end, "login"), verifyWords().ReplaceAllString(name, "")
+	}
+	if query, _ := p.value("query"); strings.Contains(query, "mutation") { // all of GraphQL is at one address
+		end = graphQLField().FindStringSubmatch(query)[1]
+	}
+	if n.IsCommand { // it is named after its host
+		name = ""
+	}
 	switch {
-	case n.IsCommand && !otherWords().MatchString(end) && slices.ContainsFunc(p.body.Fields, isLoginSecret):
-		return logsIn
 	case failWords().MatchString(name):
 		return meantToFail
 	case otherWords().MatchString(end):
@@ -91,11 +107,18 @@ func readPurpose(n *tree.Node, p *parts) purpose {
 		return somethingElse
 	case loginWords().MatchString(name):
 		return logsIn
+	case n.IsCommand && slices.ContainsFunc(p.body.Fields, isLoginSecret) && !userListWords().MatchString(end):
+		return logsIn
 	}
 	return unsaid
 }
 
 func (p *parts) fields() []body.Field { return slices.Concat(p.body.Fields, p.query.Fields) }
+
+// has reports whether a field of the body has this role.
+func (p *parts) has(role string) bool {
+	return slices.ContainsFunc(p.body.Fields, func(f body.Field) bool { return roleOf(f.Name) == role })
+}
 
 // value finds a field of the body or the query.
 func (p *parts) value(name string) (text string, found bool) {
@@ -110,6 +133,8 @@ func (p *parts) value(name string) (text string, found bool) {
 var (
 	passwordName = lazy.Regexp(`passw|^pass$|pwd$|^pw$|^pin$|passcode|senha|contrase|clave|motdepasse|kennwort|wachtwoord|parola|haslo|sifre|matkhau`)
 	clientName   = lazy.Regexp(`(?:client|app|application|consumer)id$|consumerkey$|^appkey$|^keyid$`)
+	oneTimeName  = lazy.Regexp(`(?i)^t?otp(?:[_-]?code)?$|[_-]t?otp$|^(?:(?:mfa|2fa|two[_-]?factor|one[_-]?time|verification|sms)[_-]?)?code$`)
+	csrfName     = lazy.Regexp(`(?i)[cx]srf|^_token$|^authenticity_token$|RequestVerificationToken`)
 	userName     = lazy.Regexp(`user(?:name|id)?$|mail|login(?:id|name)?$|^name$|^account$|phone|mobile|identifier|identity|usuario|correo`)
 )
 
@@ -132,6 +157,16 @@ func roleOf(name string) string {
 		return "username"
 	}
 	return ""
+}
+
+func isOneTimeCode(f body.Field) bool { return f.Value != "" && oneTimeName().MatchString(f.Name) }
+
+// isLoginSecret leaves out tokens, which are what a login is answered with, and one-time codes.
+func isLoginSecret(f body.Field) bool {
+	if f.Name == "query" {
+		return inlineSecret().MatchString(f.Value)
+	}
+	return isSecretRole(roleOf(f.Name)) && !strings.Contains(strings.ToLower(f.Name), "token") && !oneTimeName().MatchString(f.Name)
 }
 
 func isSecretRole(role string) bool { return role == "password" || role == "client_secret" }

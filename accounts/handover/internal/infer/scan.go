@@ -46,6 +46,8 @@ type candidate struct {
 	definition  accounts.Definition
 	err         error // why it is no account after all
 	remarks     []string
+	evidence    Evidence
+	spare       bool // see [named]
 	fromRequest bool // it was worked out from requests
 	explicit    bool // it is an OAuth setting of the file with its addresses, client and user all there
 
@@ -78,6 +80,13 @@ type Result struct {
 	Changed, Skipped []tree.Note
 	SecretVariables  []string
 	Environments     map[string]int
+	Evidence         map[string]Evidence
+}
+
+// Evidence is handover.Evidence, which explains it.
+type Evidence struct {
+	Read, Assumed      []string
+	Doubt, Environment string
 }
 
 // Accounts returns the accounts of a file's collections.
@@ -108,12 +117,13 @@ func Accounts(path string, file tree.File, allowSecretVariables bool) (Result, e
 		return Result{}, source.PastLimit(path, "has too many requests, environments and variables to work through")
 	}
 	found := Result{
-		Accounts: named(s.candidates), Skipped: s.notes.List(),
-		SecretVariables: slices.Sorted(maps.Keys(s.secretVariables)), Environments: map[string]int{},
+		Accounts: named(s.candidates), Skipped: slices.Concat(file.Skipped, s.notes.List()),
+		SecretVariables: slices.Sorted(maps.Keys(s.secretVariables)), Environments: map[string]int{}, Evidence: map[string]Evidence{},
 	}
 	var remarks tree.Notes
 	for i, f := range s.candidates {
 		found.Environments[found.Accounts[i].Name] = numbers[f.environments[0]]
+		found.Evidence[found.Accounts[i].Name] = f.evidenceFor(found.Accounts[i], file)
 		for _, remark := range slices.Concat(f.remarks, file.Remarks) {
 			remarks.Add(found.Accounts[i].Name, remark)
 		}
@@ -123,6 +133,19 @@ func Accounts(path string, file tree.File, allowSecretVariables bool) (Result, e
 		found.Skipped = []tree.Note{{What: "the whole " + either(file.Format == tree.CurlFormat, "command", "file"), Why: "it has no login, token or API key in it"}}
 	}
 	return found, nil
+}
+
+// evidenceFor completes the evidence of f, which has become d.
+func (f *candidate) evidenceFor(d accounts.Definition, file tree.File) Evidence {
+	e := f.evidence
+	e.Assumed = slices.Concat(e.Assumed, file.Assumed)
+	if d.Settings["api_url"]+d.Unfilled["api_url"] == "" {
+		e.Assumed = append(e.Assumed, "the API's address is not known, or is plain http; set api_url to call it by paths")
+	}
+	if own := slices.DeleteFunc(slices.Clone(f.environments), func(e *tree.Environment) bool { return e.Tentative }); len(own) == 1 {
+		e.Environment = own[0].Name
+	}
+	return e
 }
 
 func (s *scan) exhausted() bool { return s.work > maxWork || len(s.candidates) > source.MaxAccounts }
@@ -213,13 +236,16 @@ func (w *walker) resolve(u *scopedAuth) *candidate {
 		outer.needed = true
 	}
 	if u.read = true; u.auth.IsOAuth() {
-		if u.account = w.account(&recipe{Auth: *u.auth}, u.at, u.scope); u.account != nil {
+		if u.account = w.account(&recipe{Auth: *u.auth, read: []string{settingsOf(u.at)}}, u.at, u.scope); u.account != nil {
 			w.oauthAccounts = append(w.oauthAccounts, u.account)
 		}
 	}
 	return u.account
 }
 
+func settingsOf(n *tree.Node) string { return "the auth settings of “" + n.Place() + "”" }
+
+// account returns the candidate that r makes under these variables, or nil after a note.
 func (w *walker) account(r *recipe, at *tree.Node, variables tree.Scope) *candidate {
 	w.work += draftWork
 	d := w.draft(variables)
@@ -227,11 +253,11 @@ func (w *walker) account(r *recipe, at *tree.Node, variables tree.Scope) *candid
 		w.note(at, err.Error())
 		return nil
 	}
-	f := w.byKey[d.key()]
-	if f == nil && r.fromRequest && r.Kind != tree.TokenKind {
+	f := w.byKey[d.key()+r.server]
+	if f == nil && r.fromRequest && (r.Kind == "oauth2" || r.Kind == "session") {
 		f = w.byIdentity[d.identity()]
 	}
-	if w.environment.Tentative && (len(d.gaps)+len(d.unfilled) > 0 || f != nil && f.err == nil && !f.environments[0].Tentative) {
+	if w.environment.Tentative && (r.doubt != "" || len(d.gaps)+len(d.unfilled) > 0 || f != nil && f.err == nil && !f.environments[0].Tentative) {
 		return nil
 	}
 	if f == nil {
@@ -240,6 +266,9 @@ func (w *walker) account(r *recipe, at *tree.Node, variables tree.Scope) *candid
 	if f.err != nil {
 		w.note(at, f.err.Error())
 		return nil
+	}
+	if r.doubt == "" { // one good reason is enough
+		f.evidence.Doubt = ""
 	}
 	if !r.fromRequest {
 		f.around = f.around.Around(at)
@@ -256,9 +285,10 @@ func (w *walker) add(d *draft, r *recipe, at *tree.Node) *candidate {
 	if r.fromRequest { // it serves the whole collection, wherever the login stands
 		f.around = w.collection.Root
 	}
-	w.byKey[d.key()] = f
+	w.byKey[d.key()+r.server] = f
 	f.definition, f.err = d.definition()
-	f.remarks = d.remarks
+	f.remarks, f.spare = d.remarks, r.spare
+	f.evidence = Evidence{Read: r.read, Assumed: r.Assumed, Doubt: r.doubt}
 	f.explicit = !r.fromRequest && !slices.ContainsFunc([]string{"client_id", "username", "token_url", "authorize_url"}, d.unfilled.Has)
 	if f.err != nil {
 		return f

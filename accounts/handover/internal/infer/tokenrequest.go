@@ -59,7 +59,7 @@ func (s *survey) tokenRequestAuth(l *login) (*recipe, error) {
 	}
 	fitsFields, fitsHeaders := a.takeFields(l, grant.fields), a.takeClientHeaders(l.call)
 	if l.grant == "client_credentials" && a.Settings["client_id"] == "" && !l.sendsSecret() { // left to the reader
-		a.Settings = a.Settings.With(flows.Settings{"client_id": wanted, "client_secret": wanted, "client_auth": ""})
+		a.Settings = a.Settings.With(flows.Settings{"client_id": tree.Wanted, "client_secret": tree.Wanted, "client_auth": ""})
 	}
 	// Only these two grants are a single request, which a session account can send just as it stands.
 	if grant.name == "client_credentials" || grant.name == "password" {
@@ -83,7 +83,7 @@ func (s *survey) tokenRequestAuth(l *login) (*recipe, error) {
 			a.Settings["device_url"], a.Settings["scope"] = c.parts.address, cmp.Or(scope, a.Settings["scope"])
 		}
 	case "refresh_token": // two programs must not share a token that may be good only once
-		a.Settings["refresh_token"] = wanted
+		a.Settings["refresh_token"] = tree.Wanted
 		if written, _ := p.value("refresh_token"); strings.HasPrefix(written, "{{") {
 			_, reference, _, _ := tree.CutReference(written)
 			a.unfilled = blank.Templates{"refresh_token": tree.Unset(tree.VariableName(reference))}
@@ -102,17 +102,22 @@ func (a *recipe) takeFields(l *login, ofGrant []string) (fits bool) {
 	for i, f := range p.fields() {
 		switch {
 		case f.Name == "client_id", f.Name == "client_secret", slices.Contains(ofGrant, f.Name):
-			a.Settings[f.Name] = cmp.Or(f.Value, wanted)
+			a.Settings[f.Name] = cmp.Or(f.Value, tree.Wanted)
 		case f.Name == "scope", f.Name == "redirect_uri":
 			a.Settings[f.Name] = f.Value
 		case f.Name == "client_assertion":
 			a.Settings["client_auth"] = string(oauth2.PrivateKeyJWT)
+		case l.grant == "password" && isOneTimeCode(f):
+			a.Params = append(a.Params, tree.Param{Setting: "token_params", Name: f.Name, Value: "{otp}", Marked: true})
+			a.assume(asksForCode(f))
+		case roleOf(f.Name) == "password" && a.Settings["grant"] == "client_credentials" && l.grant != "client_credentials":
+			fits = false // a vendor's own grant for users
 		case slices.Contains(perLogin, f.Name), f.Value == "" && !fitsSettingsFile(f.Name, ""):
 		case i >= len(p.body.Fields) && grantInBody:
 			a.Params = append(a.Params, tree.Param{Setting: "token_url", Name: f.Name, Value: f.Value})
 		default:
 			fits = fits && fitsSettingsFile(f.Name, f.Value)
-			a.Params = append(a.Params, tree.Param{Setting: "token_params", Name: f.Name, Value: cmp.Or(f.Value, wanted)})
+			a.Params = append(a.Params, tree.Param{Setting: "token_params", Name: f.Name, Value: cmp.Or(f.Value, tree.Wanted)})
 		}
 	}
 	return fits
@@ -122,10 +127,10 @@ func (a *recipe) takeFields(l *login, ofGrant []string) (fits bool) {
 func (a *recipe) takeClientHeaders(c call) (fits bool) {
 	fits = true
 	if id, secret, found := c.basic(); found && a.Settings["client_auth"] == string(oauth2.Post) {
-		if id != wanted || a.Settings["client_id"] == "" {
+		if id != tree.Wanted || a.Settings["client_id"] == "" {
 			a.Settings["client_id"] = id
 		}
-		if secret != wanted || a.Settings["client_secret"] == "" {
+		if secret != tree.Wanted || a.Settings["client_secret"] == "" {
 			a.Settings["client_secret"] = secret
 		}
 		a.Settings["client_auth"] = string(oauth2.BasicRaw)
@@ -136,7 +141,7 @@ func (a *recipe) takeClientHeaders(c call) (fits bool) {
 		case role != "client_id" && role != "client_secret":
 			fits = fits && fitsSettingsFile(h.Name, h.Value)
 		case a.Settings[role] == "":
-			a.Settings[role], p.Value, p.Marked = cmp.Or(h.Value, wanted), "{"+role+"}", true
+			a.Settings[role], p.Value, p.Marked = cmp.Or(h.Value, tree.Wanted), "{"+role+"}", true
 			if role == "client_secret" {
 				delete(a.Settings, "client_auth") // which then sends it only there
 			}
@@ -204,8 +209,8 @@ func (s *survey) forClient(calls []call, a *recipe) (call, bool) {
 
 // basic returns the two halves of a call's Basic auth, as written.
 func (c call) basic() (user, password string, found bool) {
-	if c.auth.Kind == tree.BasicKind {
-		return cmp.Or(c.auth.Settings["username"], wanted), cmp.Or(c.auth.Settings["password"], wanted), true
+	if c.auth.Kind == tree.BasicKind && c.auth.Settings["scheme"] == "" {
+		return cmp.Or(c.auth.Settings["username"], tree.Wanted), cmp.Or(c.auth.Settings["password"], tree.Wanted), true
 	}
 	for _, h := range c.headers {
 		if !strings.EqualFold(h.Name, "Authorization") {
@@ -227,7 +232,7 @@ func (c call) basic() (user, password string, found bool) {
 		if user, password, found = strings.Cut(pair, ":"); !found {
 			user = ""
 		}
-		return cmp.Or(user, wanted), cmp.Or(password, wanted), true
+		return cmp.Or(user, tree.Wanted), cmp.Or(password, tree.Wanted), true
 	}
 	return "", "", false
 }
@@ -235,7 +240,12 @@ func (c call) basic() (user, password string, found bool) {
 // loginHeaders are those that a login must repeat. A bearer token on a login is one that it inherited.
 func (c call) loginHeaders() []flows.Pair {
 	headers := slices.DeleteFunc(slices.Clone(c.headers), func(h flows.Pair) bool {
-		return isRoutine(h) || strings.EqualFold(h.Name, "Authorization") && !keyVariable().MatchString(h.Value)
+		if !strings.EqualFold(h.Name, "Authorization") {
+			return isRoutine(h)
+		}
+		sent := traced(tree.Carrier{Header: h.Name, Token: h.Value}, c.scope)
+		isToken := sent.Prefix != "" || sent.Token == "" || sent.replyOf != "" || sent.namesToken() || strings.HasPrefix(sent.Token, "eyJ")
+		return isToken && !keyVariable().MatchString(h.Value)
 	})
 	if key := c.auth.Carrier; key.Header != "" && (credential{Carrier: key}).isKey() {
 		headers = append(headers, flows.Pair{Name: key.Header, Value: key.Token})

@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -41,10 +42,21 @@ func (a *recipe) addSharedHeaders(u *usage, token credential) {
 		case strings.EqualFold(h.Name, token.Header), strings.EqualFold(h.Name, "Authorization"):
 		case h.Value != "" && h.Value == a.Settings["client_id"]:
 			a.Params = append(a.Params, tree.Param{Setting: "api_headers", Name: h.Name, Value: "{client_id}", Marked: true})
+		case (credential{Carrier: tree.Carrier{Header: h.Name}}).isKey() && roleOf(h.Name) == "client_secret" && a.takesAPIKey(h.Value):
+			a.Params = append(a.Params, tree.Param{Setting: "api_headers", Name: h.Name, Value: "{client_secret}", Marked: true})
 		case u.calls > 1 || !fitsSettingsFile(h.Name, h.Value):
 			a.Params = append(a.Params, tree.Param{Setting: "api_headers", Name: h.Name, Value: h.Value})
 		}
 	}
+}
+
+// takesAPIKey reports whether a key that goes beside the token is, or has now become, the client_secret.
+func (a *recipe) takesAPIKey(key string) bool {
+	if a.Kind == "session" && a.Settings["client_secret"] == "" && len(a.body.Fields) > 0 {
+		a.Settings["client_secret"] = cmp.Or(key, tree.Wanted)
+		return true
+	}
+	return key != "" && a.Settings["client_secret"] == key
 }
 
 // A tally counts votes. Of texts with as many, the one that got there first leads.

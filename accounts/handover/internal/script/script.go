@@ -1,5 +1,8 @@
-// Package script looks through the JavaScript of Postman, Insomnia and Bruno for the few idioms that
-// tell where a login's reply has its token. It runs nothing.
+// Package script looks through the JavaScript of API clients for the few idioms that tell where a
+// login's reply has its token. It runs nothing.
+//
+// It uses patterns and not a parser. A script that they cannot follow costs little, since the first
+// login looks for the token anyway, and a parser would give up on a script with one mistake in it.
 package script
 
 import (
@@ -23,20 +26,22 @@ type Store struct {
 }
 
 var (
-	comment = lazy.Regexp(`(?m)^\s*//.*$|/\*(?s:.*?)\*/`)
-	set     = lazy.Regexp(`(?:\.(?:environment|baseEnvironment|globals|collectionVariables|variables)\.set|postman\.set\w+Variable|bru\.set\w*Var)` +
+	// A string is matched too, so that "*/*" and "https://" do not begin a comment.
+	comment = lazy.Regexp(`"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\x60[^\x60]*\x60|//.*|/\*(?s:.*?)\*/`)
+	set     = lazy.Regexp(`(?:\.(?:environment|baseEnvironment|globals?|collectionVariables|variables)\.set|postman\.set\w+Variable|bru\.set\w*Var)` +
 		`\(\s*["'\x60]([^"'\x60\n]+)["'\x60]\s*,\s*`)
 	assignment    = lazy.Regexp(`(?m)(?:^|[\s;{(])([A-Za-z_$][\w$]*)\s*=\s*([^=>\s][^;\n]*)`)
 	destructuring = lazy.Regexp(`(?:var|let|const)\s*\{([^{}]*)\}\s*=\s*([^;\n]+)`)
 	prefixed      = lazy.Regexp(`^(?:["'](\w+ )["']\s*\+\s*(.+)|\x60(\w+ )?\$\{(.+)\}\x60)$`)
-	wholeReply    = lazy.Regexp(`^(?:(?:pm|insomnia)\.response\.(?:json|text)\(\)|JSON\.parse\((?:[\w.]+(?:\(\))?)\)|responseBody|res\.body|res\.getBody\(\)|\$?res\.data)`)
-	replyHeader   = lazy.Regexp(`^(?:[\w.]+\.headers\.get\(|postman\.getResponseHeader\(|res\.getHeader\(|res\.headers\??[.\[])["']?([\w-]+)`)
-	step          = lazy.Regexp(`^(?:\??\.([\w$]+)|(?:\?\.)?\[\s*["']?([^"'\]]+)["']?\s*\])`)
-	identifier    = lazy.Regexp(`^[A-Za-z_$][\w$]*`)
-	alternative   = lazy.Regexp(`\|\||\?\?`)
-	sends         = lazy.Regexp(`sendRequest\s*\(|\baxios\b|\bfetch\s*\(`)
-	signs         = lazy.Regexp(`CryptoJS\.(?:Hmac|SHA|MD5|AES)|\.sign\(|createH(?:mac|ash)\(`)
-	aboutToken    = lazy.Regexp(`(?i)token|jwt|grant_type`)
+	wholeReply    = lazy.Regexp(`^(?:(?:pm|insomnia)\.response\.(?:json|text)\(\)|JSON\.parse\((?i:[\w.]*(?:res|body)[\w.]*(?:\(\))?)\)|responseBody|` +
+		`res(?:ponse)?\.body|res\.getBody\(\)|\$?res\.data)`)
+	replyHeader = lazy.Regexp(`^(?:[\w.]+\.headers\.(?:get|valueOf)\(|postman\.getResponseHeader\(|res\.getHeader\(|res\.headers\??[.\[])["']?([\w-]+)`)
+	step        = lazy.Regexp(`^(?:\??\.([\w$]+)|(?:\?\.)?\[\s*["']?([^"'\]]+)["']?\s*\])`)
+	identifier  = lazy.Regexp(`^[A-Za-z_$][\w$]*`)
+	alternative = lazy.Regexp(`\|\||\?\?`)
+	sends       = lazy.Regexp(`sendRequest\s*\(|\baxios\b|\bfetch\s*\(`)
+	signs       = lazy.Regexp(`CryptoJS\.(?:Hmac|SHA|MD5|AES)|\.sign\(|createH(?:mac|ash)\(`)
+	aboutToken  = lazy.Regexp(`(?i)token|jwt|grant_type`)
 )
 
 // Stores lists the variables that a script sets after a reply has come.
@@ -92,7 +97,12 @@ func Sets(code string) []string {
 }
 
 func tidy(code string) string {
-	return comment().ReplaceAllString(code[:min(len(code), maxScript)], "")
+	return comment().ReplaceAllStringFunc(code[:min(len(code), maxScript)], func(match string) string {
+		if match[0] == '/' {
+			return ""
+		}
+		return match
+	})
 }
 
 // argument returns code up to the end of the call's argument that it starts with.
@@ -146,16 +156,21 @@ func (r reader) read(expression string, steps int) (_ Store, fromReply bool) {
 		return r.read(last, steps+1)
 	}
 	expression = strings.TrimLeft(expression, "(")
-	if root := wholeReply().FindString(expression); root != "" {
-		return Store{Path: extended("", expression[len(root):])}, true
-	}
 	name := identifier().FindString(expression)
-	if r[name] == "" {
+	rest := expression[len(name):]
+	if own := r[name]; own != "" && identifier().FindString(own) != name { // it hides a built-in of that name, such as res
+		store, fromReply := r.read(own, steps+1)
+		if !fromReply { // as after res = pm.response
+			return reader{}.read(strings.TrimSpace(own)+rest, steps+1)
+		}
+		store.Path = extended(store.Path, rest)
+		return store, true
+	}
+	root := wholeReply().FindString(expression)
+	if root == "" {
 		return Store{}, false
 	}
-	store, fromReply := r.read(r[name], steps+1)
-	store.Path = extended(store.Path, expression[len(name):])
-	return store, fromReply
+	return Store{Path: extended("", expression[len(root):])}, true
 }
 
 // extended adds to path the members and indexes that chain starts with, up to any call of a method.

@@ -17,6 +17,9 @@ func TestStores(t *testing.T) {
 		"insomnia.environment.set('t', `JWT ${insomnia.response.json().token}`)":                  {{"t", "token", "JWT "}},
 		`pm.environment.set("t", pm.response.headers.get("X-Auth-Token"))`:                        {{"t", "header:X-Auth-Token", ""}},
 		`pm.environment.set("t", responseBody)`:                                                   {{"t", "", ""}},
+		`const res = pm.response.json(); pm.environment.set("t", res.data.token)`:                 {{"t", "data.token", ""}},
+		`const res = pm.response; pm.environment.set("t", res.json().data.token)`:                 {{"t", "data.token", ""}},
+		`a("*/*"); client.global.set("t", response.body.id); b("*/*") // ours`:                    {{"t", "id", ""}},
 		`// pm.environment.set("t", pm.response.json().token)`:                                    nil,
 		`a = b; b = a; pm.environment.set("t", a); pm.environment.set("now", Date.now())`:         nil,
 	} {

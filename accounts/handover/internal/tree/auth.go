@@ -25,7 +25,7 @@ func (c Carrier) Placement() flows.Settings {
 	return flows.Settings{"token_header": c.Header + ": " + c.Prefix + "{token}"}
 }
 
-// The kinds of auth that are not OAuth, but that an account can be made of or with.
+// The kinds of auth that a login request may have too.
 const (
 	TokenKind = "apikey"
 	BasicKind = "basic"
@@ -38,15 +38,19 @@ type Auth struct {
 	Settings flows.Settings
 	Params   []Param
 	Remarks  []string // where TokenTray will act differently
+	Assumed  []string // what the format leaves open
 	Carrier  Carrier  // of a [TokenKind]
 }
 
+// IsOAuth reports whether a is OAuth 1 or 2.
 func (a *Auth) IsOAuth() bool { return a.Kind == "oauth1" || a.Kind == "oauth2" }
 
+// SendTokenInQuery has API requests carry the token under name, or else as access_token.
 func (a *Auth) SendTokenInQuery(name string) {
 	a.Settings["token_header"], a.Settings["token_query"] = "", cmp.Or(name, "access_token")
 }
 
+// NoteOwnRefresh adds a remark if the file refreshes otherwise than it logs in.
 func (a *Auth) NoteOwnRefresh(address string, hasParams bool) {
 	if hasParams || address != "" && address != a.Settings["token_url"] {
 		a.Remarks = append(a.Remarks, "its own refresh URL or parameters are left out: TokenTray refreshes as it logs in, at token_url")
@@ -58,5 +62,5 @@ type Param struct {
 	Setting      string // a list of parameters or of headers, or an address for its query
 	Name, Value  string
 	Marked       bool // the value is ours, and names the setting that it comes from
-	RenamesGrant bool
+	RenamesGrant bool // it is the grant_type of a vendor's own grant
 }

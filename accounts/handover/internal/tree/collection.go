@@ -12,21 +12,15 @@ import (
 	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
-// Keep adds a variable that Bruno sets to an expression after each reply.
-func (n *Node) Keep(variable, expression string) {
-	if store, fromReply := script.Expression(expression); fromReply {
-		store.Variable = strings.TrimPrefix(variable, "@")
-		n.Kept = append(n.Kept, store)
-	}
-}
-
 // A File is all that a reader found.
 type File struct {
 	Format           string
 	Collections      []*Collection
 	TakesEnvironment bool     // a file of variables may change the result
 	Changed          []Note   // how the file was read differently than it was written
+	Skipped          []Note   // the parts that could not be read
 	Remarks          []string // about each account that comes of it
+	Assumed          []string // for each of them
 }
 
 // A Collection is what all formats have in common: a tree of folders and requests that
@@ -55,7 +49,7 @@ type Node struct {
 
 // An Environment is variables around those of the tree.
 type Environment struct {
-	Name  string // set if the file has several to tell apart
+	Name  string // may be empty if it is the only one
 	Under Scope  // lose to the tree's
 	Over  Layer  // wins over the tree's; may be nil
 	// Tentative marks an Insomnia base environment with others below it. It is often a mere template,
@@ -63,6 +57,7 @@ type Environment struct {
 	Tentative bool
 }
 
+// Adopt adds child as the last of the children of n.
 func (n *Node) Adopt(child *Node) {
 	child.Parent = n
 	n.Children = append(n.Children, child)

@@ -37,3 +37,6 @@ func BlankedAddress(address string) string {
 	}
 	return address
 }
+
+// Wanted is written for a value that an account needs and that the file has no variable for.
+const Wanted = "<wanted>"

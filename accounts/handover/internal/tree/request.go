@@ -20,6 +20,7 @@ type Request struct {
 	Example   Reply // a saved one
 }
 
+// A Reply is one that was saved with its request.
 type Reply struct {
 	Headers []flows.Pair
 	Body    string
@@ -46,4 +47,12 @@ func WithQuery(address string, query []flows.Pair) string {
 		separator = "&"
 	}
 	return address + separator + body.Form(query).Render(func(f body.Field) (string, bool) { return f.Value, false })
+}
+
+// Keep adds a variable that Bruno sets to an expression after each reply.
+func (n *Node) Keep(variable, expression string) {
+	if store, fromReply := script.Expression(expression); fromReply {
+		store.Variable = strings.TrimPrefix(variable, "@")
+		n.Kept = append(n.Kept, store)
+	}
 }
