@@ -8,6 +8,7 @@ import (
 	_ "crypto/sha256"
 	_ "crypto/sha512"
 	"encoding/base64"
+	"hash"
 
 	"github.com/tokentray/tokentray/flows"
 )
@@ -49,9 +50,19 @@ func (m Method) hash() crypto.Hash {
 
 // digest is a body's hash, with the algorithm of the signature, as Mastercard wants for RSA-SHA256.
 func (m Method) digest(body string) string {
-	hash := m.hash().New()
-	hash.Write([]byte(body))
-	return base64.StdEncoding.EncodeToString(hash.Sum(nil))
+	digest := m.hash().New()
+	feed(digest, body)
+	return base64.StdEncoding.EncodeToString(digest.Sum(nil))
+}
+
+// feed hashes text without making a copy of it, since it may be a large upload.
+func feed(to hash.Hash, text string) {
+	piece := make([]byte, min(len(text), 32<<10))
+	for text != "" {
+		n := copy(piece, text)
+		to.Write(piece[:n])
+		text = text[n:]
+	}
 }
 
 func (m Method) sign(base, sharedKey string, privateKey *rsa.PrivateKey) (string, error) {
@@ -60,7 +71,7 @@ func (m Method) sign(base, sharedKey string, privateKey *rsa.PrivateKey) (string
 		return sharedKey, nil
 	case m.isRSA():
 		digest := m.hash().New()
-		digest.Write([]byte(base))
+		feed(digest, base)
 		signature, err := rsa.SignPKCS1v15(nil, privateKey, m.hash(), digest.Sum(nil))
 		if err != nil {
 			return "", flows.BadSetting("private_key", "cannot sign", "use an RSA key of 1024 bits or more").Wrapping(err)
@@ -68,7 +79,7 @@ func (m Method) sign(base, sharedKey string, privateKey *rsa.PrivateKey) (string
 		return base64.StdEncoding.EncodeToString(signature), nil
 	}
 	mac := hmac.New(m.hash().New, []byte(sharedKey))
-	mac.Write([]byte(base))
+	feed(mac, base)
 	return base64.StdEncoding.EncodeToString(mac.Sum(nil)), nil
 }
 

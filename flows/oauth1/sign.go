@@ -170,6 +170,9 @@ func baseString(req flows.Request, target *url.URL, params []flows.Pair) string 
 		host = flows.Host(target.Scheme + "://" + named)
 	}
 	base := make([]byte, 0, 512)
+	if req.HasForm() { // a large one would otherwise be copied many times over
+		base = slices.Grow(base, 512+len(req.Body)*5/4)
+	}
 	base = append(appendEscaped(base, strings.ToUpper(req.Method)), '&')
 	base = append(appendEscaped(base, target.Scheme+"://"+host+target.EscapedPath()), '&')
 	for i, p := range params {

@@ -60,22 +60,34 @@ func (b *body) hold(ctx context.Context) (string, error) {
 	if tooLarge.Err = (&http.MaxBytesError{Limit: maxHeld}); b.length > maxHeld {
 		return "", tooLarge
 	}
-	var text strings.Builder
-	limit := int64(maxHeld + 1)
-	if b.length > 0 {
-		text.Grow(int(b.length))
-		limit = b.length + 1 // which is also the size of the buffer that a short body is copied through
-	}
-	_, err := io.Copy(&text, io.LimitReader(b.source, limit))
-	memory.GiveBackAfter(ctx, text.Cap())
+	text, err := readAll(ctx, b.source, b.length)
 	switch {
-	case text.Len() > maxHeld:
+	case len(text) > maxHeld:
 		return "", tooLarge
 	case err != nil:
 		return "", err
 	}
-	b.source, b.text, b.length = nil, text.String(), int64(text.Len())
+	b.source, b.text, b.length = nil, text, int64(len(text))
 	return b.text, nil
+}
+
+// readAll reads one byte past maxHeld at most. It takes the room for a large body at once, since growing
+// step by step would take five times as much.
+func readAll(ctx context.Context, source io.Reader, length int64) (string, error) {
+	const small = 64 << 10
+	start, err := io.ReadAll(io.LimitReader(source, small))
+	if err != nil || len(start) < small {
+		return string(start), err
+	}
+	if length < 0 {
+		length = maxHeld + 1
+	}
+	var text strings.Builder
+	text.Grow(int(length))
+	memory.GiveBackAfter(ctx, text.Cap())
+	text.Write(start)
+	_, err = io.Copy(&text, io.LimitReader(source, maxHeld+1-small))
+	return text.String(), err
 }
 
 // rewind ends the last attempt's reading, and reports whether another can have the whole body.
