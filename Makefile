@@ -107,7 +107,7 @@ $(LINTER):
 
 bench: build ## Measure speed, each figure beside its baseline
 	@scripts/need $(DESKTOP_PACKAGES) $(OAUTHLIB_PACKAGES) libsecret-tools oidc-agent-cli nginx-light wrk=wrk
-	$(BUILD) -tags e2e -o .tools/ ./e2e/bench ./e2e/bench/empty
+	$(BUILD) -tags e2e -o .tools/ ./e2e/bench ./e2e/bench/empty ./e2e/bench/bare
 	.tools/bench $(ONLY)
 
 screenshots: build ## Take the pictures in docs/images anew

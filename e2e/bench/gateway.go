@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -79,6 +80,9 @@ func (b *bench) gateway() {
 	defer apiProcess.Stop()
 	proxyHost, proxyProcess := b.nginx("proxy", nginxProxy, apiHost)
 	defer proxyProcess.Stop()
+	barePort := freePort()
+	defer b.Launch(filepath.Join(rig.Root(), ".tools", "bare"), gateway.Host(barePort), apiHost).Stop()
+	awaitPort(barePort)
 	files := httptest.NewServer(http.HandlerFunc(serveLargeBodies))
 	defer files.Close()
 
@@ -93,21 +97,33 @@ func (b *bench) gateway() {
 	bearer := gateway.Address(port, add("bearer", b.box.Account("oauth2-client"), "http://"+apiHost))
 	signed := gateway.Address(port, add("signed", b.box.Account("oauth1"), "http://"+apiHost))
 	large := gateway.Address(port, add("large", b.box.Account("oauth2-client"), files.URL))
+	keyless, ownPort := b.box.Account("oauth2-client"), freePort()
+	keyless.Settings["gateway_own_port"] = strconv.Itoa(ownPort)
+	add("keyless", keyless, "http://"+apiHost)
+	hashing := b.box.Account("oauth1")
+	hashing.Settings["body_hash"] = "true"
+	hashed := gateway.Address(port, add("hashed", hashing, files.URL))
 	rig.Check(os.WriteFile(profile.Manager.Dir()+"/preferences.toml", fmt.Appendf(nil, "gateway_port = %d\n", port), 0o600))
 	app := b.Launch(rig.Tokentray(), "--hidden")
 	defer app.Stop()
 	awaitPort(port)
+	awaitPort(ownPort)
 
-	// This comes first, while the process has not grown yet.
+	// These come first, while the process has not grown yet.
+	signedUploads(app, hashed)
 	transfer(large, 1)
-	before := memoryOf(app, "VmRSS")
-	rig.Check(os.WriteFile(fmt.Sprintf("/proc/%d/clear_refs", app.Process.Pid), []byte("5"), 0)) // forgets the peak so far
+	before := forgetPeak(app)
 	transfer(large, largeBody)
 	under("Gateway, more memory for 1 GiB up and down", "MB", memoryOf(app, "VmHWM")-before, 20)
 
-	each := medians(7, b.loaded("http://"+proxyHost), b.loaded(bearer), b.loaded(signed))
-	atLeast("Gateway with a bearer token, 16 connections, to one nginx worker", each[1], each[0], 0.4)
-	atLeast("The same, signed with OAuth 1", each[2], each[0], 0.3)
+	each := medians(7, b.loaded("http://"+proxyHost), b.loaded(gateway.Address(barePort, "")),
+		b.loaded(bearer), b.loaded(gateway.Address(ownPort, "")), b.loaded(signed))
+	nginx, bare, withKey, withoutKey, withOAuth1 := each[0], each[1], each[2], each[3], each[4]
+	atLeast("Gateway with a bearer token, 16 connections, compared with one nginx worker", withKey, nginx, 0.4)
+	atLeast("The same, compared with a bare `httputil.ReverseProxy`", withKey, bare, 0.9)
+	atLeast("Gateway without a key, compared with one nginx worker", withoutKey, nginx, 0.4)
+	atLeast("The same, compared with a bare `httputil.ReverseProxy`", withoutKey, bare, 0.9)
+	atLeast("Gateway signing with OAuth 1, compared with one nginx worker", withOAuth1, nginx, 0.3)
 
 	agent := "OIDC_SOCK=" + b.Path("agent.sock")
 	if !slices.Contains(b.Env, agent) {
@@ -116,6 +132,25 @@ func (b *bench) gateway() {
 	single := medians(2000, oneRequest("http://"+apiHost), oneRequest(bearer))
 	command := medians(100, b.timed(agent, "oidc-token", "baseline"))
 	ratio("Time that the gateway adds to a request, to `oidc-token`", "ms", milliseconds(single[1]-single[0]), milliseconds(command[0]), 0.1)
+}
+
+// signedUploads sends bodies that the gateway must hold, one at a time, and keeps its connection open afterwards.
+func signedUploads(app *rig.Process, address string) {
+	const count, size, pause = 12, 15 << 20, 3 * time.Second
+	transfer(address, 1)
+	before := forgetPeak(app)
+	for range count {
+		transfer(address, size)
+	}
+	under("Gateway, most memory during twelve signed uploads of 15 MiB", "MB", memoryOf(app, "VmHWM"), 100)
+	time.Sleep(pause)
+	under("Gateway, more memory than before, 3 seconds after them", "MB", memoryOf(app, "VmRSS")-before, 5)
+}
+
+// forgetPeak returns the memory that the process has now, which is its peak from then on.
+func forgetPeak(p *rig.Process) float64 {
+	rig.Check(os.WriteFile(fmt.Sprintf("/proc/%d/clear_refs", p.Process.Pid), []byte("5"), 0))
+	return memoryOf(p, "VmRSS")
 }
 
 // loaded returns a contender whose time is the inverse of its requests a second.

@@ -161,7 +161,7 @@ func assignPorts(wanted []accounts.Account, sharedPort int) (map[string]int, Uns
 		for i, name := range names {
 			switch {
 			case port == sharedPort:
-				unserved[name] = badOwnPort("is the port of the addresses with a key")
+				unserved[name] = badOwnPort("is the one that the addresses with a key share")
 			case len(names) > 1:
 				unserved[name] = badOwnPort("is the same as that of the account " + names[(i+1)%len(names)])
 			default:
@@ -191,7 +191,8 @@ func (s *Standing) openShared(port int) error {
 func (s *Standing) openOwn(r *route, port int) error {
 	server, err := listen(port, sameUser{route: r, ownPort: port}, &s.routes, s.traffic, usualLimits)
 	if err != nil {
-		return badOwnPort("cannot be opened and may be in use by another program").Wrapping(errors.Unwrap(err))
+		return flows.BadSetting("gateway_own_port", "cannot be opened, and may be in use by another program",
+			"close that program, or choose another port").Wrapping(errors.Unwrap(err))
 	}
 	s.own[r.name] = server
 	return nil
