@@ -1,7 +1,7 @@
 // Package handover reads and writes the files in which accounts travel between people.
 //
 // TokenTray's own export is TOML, in an age file if it holds secrets. It is read strictly: one fault
-// refuses the file. Collections from Postman, Insomnia and Bruno, and curl commands, were made for
+// refuses the file. Collections, API descriptions, client files and curl commands were made for
 // something else, so what fits is taken from them and the rest is reported.
 //
 // The work on those is done by internal packages: source reads text, JSON and YAML within limits;
@@ -28,7 +28,7 @@ const CurlFormat = tree.CurlFormat
 
 // Options are what some files need besides their path.
 type Options struct {
-	Environment string // path of a Postman environment file, or ""
+	Environment string // path of an environment file for a Postman collection or an .http file, or ""
 	Passphrase  string // of an encrypted export
 	// AllowSecretVariables lets the [Bundle.SecretVariables] go into settings files. Otherwise they are blanks.
 	AllowSecretVariables bool
@@ -80,11 +80,15 @@ func ReadFile(path string, options Options) (Bundle, error) {
 	if err != nil {
 		return Bundle{}, err
 	}
-	return Read(path, data, options)
+	return read(path, data, options, true)
 }
 
 // Read is [ReadFile] for what was pasted or piped. Messages call it name.
 func Read(name string, data []byte, options Options) (Bundle, error) {
+	return read(name, data, options, false)
+}
+
+func read(name string, data []byte, options Options, onDisk bool) (Bundle, error) {
 	if len(data) > MaxFile {
 		return Bundle{}, source.TooLarge(name)
 	}
@@ -92,7 +96,7 @@ func Read(name string, data []byte, options Options) (Bundle, error) {
 	if err != nil {
 		return Bundle{}, err
 	}
-	bundle, err := readAccounts(name, text, options)
+	bundle, err := readAccounts(name, text, options, onDisk)
 	if err != nil {
 		return Bundle{}, err
 	}
@@ -100,11 +104,11 @@ func Read(name string, data []byte, options Options) (Bundle, error) {
 	return bundle.withUnused(options), nil
 }
 
-func readAccounts(name, text string, options Options) (Bundle, error) {
+func readAccounts(name, text string, options Options, onDisk bool) (Bundle, error) {
 	if formats.IsExport(text) {
 		return readExport(name, text)
 	}
-	file, err := formats.Read(name, text, options.Environment)
+	file, err := formats.Read(name, text, formats.Beside{Environment: options.Environment, OnDisk: onDisk})
 	if err != nil {
 		return Bundle{}, err
 	}
@@ -137,7 +141,7 @@ func skipsOf(lists ...[]tree.Note) []Skip {
 
 func (b Bundle) withUnused(options Options) Bundle {
 	if options.Environment != "" && !b.TakesEnvironment {
-		b.Skipped = append(b.Skipped, Skip{"the environment file", "only a Postman collection takes one"})
+		b.Skipped = append(b.Skipped, Skip{"the environment file", "only a Postman collection or an .http file takes one"})
 	}
 	return b
 }

@@ -20,7 +20,10 @@ import (
 	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
-var samples = []string{"team.toml", "postman-v2.1.json", "postman-v2.0.json", "insomnia-v4.json", "insomnia-v5.yaml", "token-request.json", "login.curl", "bruno-export.json"}
+var samples = []string{
+	"team.toml", "postman-v2.1.json", "postman-v2.0.json", "insomnia-v4.json", "insomnia-v5.yaml", "token-request.json", "login.curl", "bruno-export.json",
+	"openapi.yaml", "swagger.json", "depot.http", "google.json", "keycloak.json",
+}
 
 func sample(t testing.TB, name string) string {
 	t.Helper()
@@ -176,7 +179,7 @@ func TestFormatIsToldFromContent(t *testing.T) {
 }
 
 func TestOtherFilesSayWhatTheyAre(t *testing.T) {
-	const unknown = "in is not a TokenTray export, a curl command, or a collection from Postman, Insomnia or Bruno"
+	const unknown = "in is in no format that TokenTray reads"
 	for _, c := range [][2]string{
 		{"", "in is empty"},
 		{"\uFEFF \r\n", "in is empty"},
@@ -187,8 +190,12 @@ func TestOtherFilesSayWhatTheyAre(t *testing.T) {
 		{`{"_type": "export", "__export_format": 2, "resources": []}`, "an Insomnia format that TokenTray does not read"},
 		{"type: collection.insomnia.rest/6.0", "an Insomnia format that TokenTray does not read"},
 		{"type: environment.insomnia.rest/5.0", "is an Insomnia environment"},
-		{`{"openapi": "3.1.0", "info": {"title": "hunter2"}}`, unknown},
-		{"openapi: 3.1.0\ninfo:\n  type: x\n", unknown},
+		{`{"openapi": "4.0.0", "info": {"title": "hunter2"}}`, "a version of OpenAPI"},
+		{`[{"v": 2, "name": "Depot", "folders": [], "requests": []}]`, "a Hoppscotch export"},
+		{`{"clientName": "Thunder Client", "collectionName": "Depot", "requests": []}`, "a Thunder Client export"},
+		{`{"log": {"version": "1.2", "entries": []}}`, "a HAR recording"},
+		{`{"realm": "depot", "clients": []}`, "the export of a Keycloak realm"},
+		{"asyncapi: 3.0.0", "an AsyncAPI description"},
 		{"[1, 2]", unknown},
 		{"<html>hunter2</html>", unknown},
 		{"PK\x03\x04\xff\x00", unknown},
@@ -230,7 +237,7 @@ func TestFilesThatCannotBeRead(t *testing.T) {
 
 func TestEnvironmentForAnotherFormatIsReported(t *testing.T) {
 	bundle := mustRead(t, "provider = 'oauth1'\nclient_id = 'a'", Options{Environment: "testdata/postman-environment.json"})
-	wantSkips(t, bundle, "the environment file: only a Postman collection takes one")
+	wantSkips(t, bundle, "the environment file: only a Postman collection or an .http file takes one")
 }
 
 func FuzzRead(f *testing.F) {

@@ -74,10 +74,7 @@ func readCurl(text string) (tree.File, error) {
 	}
 	host := flows.Host(blank.WithScheme(tree.BlankedAddress(r.URL)))
 	n := &tree.Node{Name: cmp.Or(host, "curl"), Request: r, IsCommand: true}
-	n.Variables = func(name string) (tree.Variable, bool) {
-		text, isSet := values[name]
-		return tree.Variable{Text: text}, isSet
-	}
+	n.Variables = layerOf(values)
 	for _, h := range command.Header {
 		n.Headers = append(n.Headers, flows.Pair{Name: h.Name, Value: variables(h.Value)})
 	}

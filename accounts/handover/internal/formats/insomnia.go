@@ -51,7 +51,7 @@ func adoptV5(parent *tree.Node, items source.Value) {
 // insomniaNode reads a folder or a request of either version, without its children.
 func insomniaNode(item source.Value) *tree.Node {
 	n := &tree.Node{
-		Name: item.Get("name").Text(), Auth: insomniaAuth(item.Get("authentication")), Variables: insomniaVariables(item.Get("environment")),
+		Name: item.Get("name").Text(), Auth: insomniaAuth(item.Get("authentication")), Variables: nestedVariables(item.Get("environment")),
 		Headers: pairs(item.Get("headers")),
 		Before:  cmp.Or(item.Get("preRequestScript").Text(), item.Get("scripts").Get("preRequest").Text()),
 		After:   cmp.Or(item.Get("afterResponseScript").Text(), item.Get("scripts").Get("afterResponse").Text()),
@@ -70,10 +70,10 @@ func insomniaNode(item source.Value) *tree.Node {
 
 // insomniaEnvironments returns each sub-environment, since an export does not say which one was in use.
 func insomniaEnvironments(base source.Value, subs []source.Value) []*tree.Environment {
-	under := tree.Scope{}.With(insomniaVariables(base.Get("data")))
+	under := tree.Scope{}.With(nestedVariables(base.Get("data")))
 	var environments []*tree.Environment
 	for _, sub := range subs {
-		environments = append(environments, &tree.Environment{Name: environmentName(sub), Under: under.With(insomniaVariables(sub.Get("data")))})
+		environments = append(environments, &tree.Environment{Name: environmentName(sub), Under: under.With(nestedVariables(sub.Get("data")))})
 	}
 	if len(subs) == 0 {
 		return []*tree.Environment{{Under: under}}
@@ -81,8 +81,8 @@ func insomniaEnvironments(base source.Value, subs []source.Value) []*tree.Enviro
 	return append(environments, &tree.Environment{Name: "Base", Under: under, Tentative: true})
 }
 
-// insomniaVariables finds a name written as a, _.a.b, _['a-b'] or _.a[0].
-func insomniaVariables(data source.Value) tree.Layer {
+// nestedVariables finds a name written as a, _.a.b, _['a-b'] or _.a[0].
+func nestedVariables(data source.Value) tree.Layer {
 	if !data.IsObject() {
 		return nil
 	}

@@ -28,7 +28,7 @@ inner: {url: "{{ _.url }}/v2", ping: "{{pong}}", pong: "{{ping}}", blank: "", bi
 		}
 		return tree.Variable{Text: strings.Repeat(fmt.Sprintf("{{n%d}}", n-1), 2)}, true
 	}
-	return tree.Scope{doubling, insomniaVariables(document.Get("outer")), insomniaVariables(document.Get("inner"))}
+	return tree.Scope{doubling, nestedVariables(document.Get("outer")), nestedVariables(document.Get("inner"))}
 }
 
 func TestExpansion(t *testing.T) {

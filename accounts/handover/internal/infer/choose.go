@@ -30,7 +30,7 @@ func (s *survey) chooseLogins() {
 			possible = append(possible, l)
 		}
 	}
-	if len(certain)+len(s.oauthAccounts) == 0 {
+	if len(certain) == 0 && (len(s.oauthAccounts) == 0 || s.pasted.calls > 0) {
 		certain, likely = likely, nil
 	}
 	hasLogin := len(certain)+len(s.oauthAccounts) > 0
@@ -89,7 +89,8 @@ func (l *login) weakness() string {
 		return "it is called a login, but is sent with the token of another"
 	case p.purpose == logsIn:
 		return "it is called a login, but sends nothing that is called a password or a key"
-	case l.Request.Method == http.MethodPost && p.has("username") && p.has("password") && (l.IsCommand || l.auth.Kind == ""):
+	case !l.IsCommand && (l.auth.Kind != "" || userListWords().MatchString(tree.Shorten(l.Name, 100))): // it plainly manages users
+	case l.Request.Method == http.MethodPost && p.has("username") && p.has("password"):
 		return "it sends a password but is not called a login, so it may create a user"
 	}
 	return ""

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/jsonshape"
+	"github.com/tokentray/tokentray/internal/base/lazy"
 	"github.com/tokentray/tokentray/internal/core/tomlfile"
 )
 
@@ -52,4 +53,21 @@ func ParseJSON(path, text string) (Value, error) {
 func isNearCurlyQuote(text string, at int) bool {
 	const near = 200
 	return strings.ContainsAny(text[max(at-near, 0):min(at+len("“"), len(text))], CurlyQuotes)
+}
+
+var stringOrComment = lazy.Regexp(`"(?:\\.|[^"\\\n])*"|//.*|/\*(?s:.*?)\*/|,\s*[}\]]`)
+
+// WithoutComments takes out the comments and spare commas that editors allow in their own JSON files. Lines keep their numbers.
+func WithoutComments(text string) string {
+	tidy := func(match string) string {
+		switch match[0] {
+		case '/':
+			return strings.Repeat("\n", strings.Count(match, "\n"))
+		case ',':
+			return match[1:]
+		}
+		return match
+	}
+	// A comma may be spare only once the comment after it has gone.
+	return stringOrComment().ReplaceAllStringFunc(stringOrComment().ReplaceAllStringFunc(text, tidy), tidy)
 }

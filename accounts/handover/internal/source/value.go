@@ -108,3 +108,15 @@ func (v Value) AsObject() Value {
 	}
 	return Value{members}
 }
+
+// Names returns the names of an object's members, in order.
+func (v Value) Names() []string {
+	members, _ := v.Decoded.(map[string]any)
+	return slices.Sorted(maps.Keys(members))
+}
+
+// First returns at most n items of an array, at a cost that does not grow with the array.
+func (v Value) First(n int) []Value {
+	decoded, _ := v.Decoded.([]any)
+	return Value{decoded[:min(n, len(decoded))]}.Items()
+}

@@ -132,5 +132,5 @@ func isCurlyQuoted(n *yaml.Node) bool {
 
 // isProse reports whether a key holds people's own words, which may well stand in curly quotes.
 func isProse(key string) bool {
-	return key == "name" || key == "description" || key == "text" || key == "value"
+	return slices.Contains([]string{"name", "description", "text", "value", "summary", "title", "example"}, key)
 }
