@@ -9,8 +9,18 @@ import (
 	"github.com/tokentray/tokentray/internal/base/lazy"
 )
 
-// plainValue needs no quotes in any shell.
-var plainValue = lazy.Regexp(`^[\w.:/-]*$`)
+var (
+	plainValue    = lazy.Regexp(`^[\w.:/-]*$`)
+	quotableValue = lazy.Regexp(`^[\w.:/ {}=&?+-]*$`)
+)
+
+// assignment writes KEY=VALUE so that sh, PowerShell and cmd all read it as it is, if that can be done.
+func assignment(key, value string) (word string, ok bool) {
+	if plainValue().MatchString(value) {
+		return key + "=" + value, true
+	}
+	return `"` + key + "=" + value + `"`, quotableValue().MatchString(value)
+}
 
 // suggestLogin prints the command that takes up a failed login's suggestion, if it has exactly one.
 // A setting that the change makes necessary is there to be filled in. A secret is not, since set asks for it.
@@ -26,10 +36,11 @@ func (c *cli) suggestLogin(problem *flows.Error) {
 	words := []string{"tokenctl", "set", c.subject}
 	changes := problem.ChangesFor(suggestions[0])
 	for _, key := range slices.Sorted(maps.Keys(changes)) {
-		if !plainValue().MatchString(changes[key]) {
+		word, ok := assignment(key, changes[key])
+		if !ok {
 			return
 		}
-		words = append(words, key+"="+changes[key])
+		words = append(words, word)
 	}
 	changed := d.Provider.Effective(d.Settings.With(changes))
 	for _, f := range d.Provider.Fields {

@@ -59,7 +59,7 @@ func (f flow) settingsForCode(call loginCall) flows.Settings {
 		"login_body":   templateFor(formFormat, members...) + "&" + formTemplate(&form),
 	}
 	for _, key := range []string{"prepare_url", "cookies", "api_headers"} { // those of a survey are stored only with a login
-		if value := f.settings[key]; value != "" && !strings.Contains(value, "\n") {
+		if value := strings.TrimSpace(f.settings[key]); value != "" && !strings.Contains(value, "\n") {
 			changes[key] = value
 		}
 	}

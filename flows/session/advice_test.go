@@ -37,11 +37,13 @@ func TestTheRightPasswordIsNotBlamedAlone(t *testing.T) {
 func TestAFormWithAOneTimeCodeIsOfferedABodyForIt(t *testing.T) {
 	const page = `<html><form method="post" action="/session"><input type="hidden" name="token" value="t 1">
 		<input name="user"><input type="password" name="pass"><input name="code"><input name="zipcode"></form>`
-	_, err := openWith(t, withForm, setting("", page)).Login(nil)
+	const csrf = "X-CSRF-Token: {field:token}"
+	_, err := openWith(t, withForm.With(flows.Settings{"api_headers": csrf}), setting("", page)).Login(nil)
 	flowtest.WantError(t, err, flows.LoginNeeded, "a one-time code in “code”")
 
 	problem := flows.AsError(err)
 	changes := problem.ChangesFor(problem.Suggestions()[0])
+	flowtest.Want(t, "the header for writes", changes["api_headers"], csrf)
 	changes["otp_secret"] = "JBSWY3DPEHPK3PXP"
 	a := openWith(t, changes, site{"/login": setting("", page), "/session": setting("/home", "", "sid=1")}.serve)
 	a.MustLogin()
