@@ -88,6 +88,10 @@ func TestALoginIsSentAsTheFileSendsIt(t *testing.T) {
 			login("grant_type=realm&client_id=a&username=&password="),
 			flows.Settings{"login_body": "grant_type=realm&client_id={client_id}&username={username}&password={password}", "password": "?"},
 		},
+		"unused OAuth fields": {
+			login("grant_type=&username=u&password=hunter2&client_id="),
+			flows.Settings{"login_body": "grant_type=&username={username}&password={password}&client_id=", "client_id": ""},
+		},
 		"GraphQL arguments": {
 			login(`{"query": "mutation { enter(user: \"u\", password: \"hunter2\") {token} }"}`),
 			flows.Settings{
@@ -161,6 +165,7 @@ func TestDoubtfulAccountsSayWhy(t *testing.T) {
 		"one in its address":       collectionOf(posting("Sign in", signIn+"/u/tulip", "", keepsToken), bearer),
 		"meant to fail":            collectionOf(posting("Wrong password", signIn, credentials, "")),
 		"called a login, but":      collectionOf(posting("Sign in", signIn, `{"kto": "u", "heslo": "hunter2"}`, "")),
+		"nothing in the file uses": collectionOf(posting("", "https://api.example.com/auth", credentials, ""), posting("", signIn, credentials, "")),
 		"soon expires":             collectionOf(sending("Authorization", "Bearer "+jwt)),
 	} {
 		t.Run(want, func(t *testing.T) { wantDoubts(t, mustRead(t, file, Options{}), want) })

@@ -56,7 +56,7 @@ func readGoogleClient(document source.Value, text string) tree.File {
 }
 
 func isKeycloakAdapter(document source.Value) bool {
-	return document.Get("realm").Exists() && document.Get("auth-server-url").Exists()
+	return document.Get("auth-server-url").Exists()
 }
 
 // javaProperty is ${name}, ${env.NAME} or either with :DEFAULT.
@@ -70,8 +70,8 @@ func readKeycloakAdapter(document source.Value) tree.File {
 	if strings.HasPrefix(server, "/") {
 		server = "{{host}}" + server
 	}
-	step := realm
-	if !strings.Contains(realm, "{{") {
+	step := cmp.Or(realm, "{{realm}}")
+	if !strings.Contains(step, "{{") {
 		step = url.PathEscape(realm)
 	}
 	a := &tree.Auth{Kind: "oauth2", Settings: flows.Settings{

@@ -94,6 +94,9 @@ func (r *httpReader) request() *tree.Node {
 	if title, isTitled := strings.CutPrefix(strings.TrimSpace(r.lines[r.at]), "###"); isTitled {
 		n.Name = strings.Trim(title, "# \t")
 		r.at++
+		if name := nameLine().FindStringSubmatch(n.Name); name != nil {
+			r.named[name[1]], n.Name = n, name[1]
+		}
 	}
 	for line, ok := r.next(); ok; line, ok = r.next() {
 		if remark, isComment := comment(line); isComment || line == "" {

@@ -9,6 +9,7 @@ import (
 	"github.com/tokentray/tokentray/accounts/handover/internal/script"
 	"github.com/tokentray/tokentray/accounts/handover/internal/tree"
 	"github.com/tokentray/tokentray/flows"
+	"github.com/tokentray/tokentray/internal/base/lazy"
 )
 
 // mostDoubtful keeps a file of many tests from filling the preview. Further ones of a kind get a note.
@@ -31,7 +32,7 @@ func (s *survey) chooseLogins() {
 		}
 	}
 	if len(certain) == 0 && (len(s.oauthAccounts) == 0 || s.pasted.calls > 0) {
-		certain, likely = likely, nil
+		certain, likely = plainestLogins(likely)
 	}
 	hasLogin := len(certain)+len(s.oauthAccounts) > 0
 	var doubtful []*login
@@ -58,6 +59,23 @@ func (s *survey) chooseLogins() {
 		l.spare = true
 		s.logins = append(s.logins, l)
 	}
+}
+
+var plainLoginWords = lazy.Regexp(`(?i)log[ _-]?[io]n|sign[ _-]?in`)
+
+// plainestLogins prefers those that are called just that. Beside them, a POST to /auth may well sign a user up.
+func plainestLogins(logins []*login) (plain, rest []*login) {
+	for _, l := range logins {
+		if plainLoginWords().MatchString(l.parts.address + " " + tree.Shorten(l.Name, 100)) {
+			plain = append(plain, l)
+		} else {
+			rest = append(rest, l)
+		}
+	}
+	if plain == nil {
+		return rest, nil
+	}
+	return plain, rest
 }
 
 // tieToUsage finds the requests that send the token of l, and the part of its reply that they send.
@@ -176,7 +194,7 @@ func (s *survey) placeToken(a *recipe, l *login) {
 			return
 		case showsNoToken && (s.hasPlainCall || a.Settings["cookies"] != ""):
 			a.Settings["cookies"] = "true"
-			a.assume("the login is kept in cookies, since no request sends a token")
+			a.assume("the login is kept in cookies, since no request sends a token; a token in its reply is used too")
 			return
 		case path == "":
 			a.assume("the first login finds the token in the reply, since the file does not say where it is")
@@ -187,6 +205,9 @@ func (s *survey) placeToken(a *recipe, l *login) {
 	}
 	if c.Prefix == "" && c.Header != "" {
 		c.Prefix = l.store.Prefix
+	}
+	if c.Prefix == "" && strings.EqualFold(c.Header, "Authorization") && len(c.variables) > 0 && l.usage == &s.pasted {
+		a.assume("no word such as Bearer goes before the token; set token_header if the variable " + c.variables[0] + " had one")
 	}
 	a.Settings = a.Settings.With(c.Placement())
 	if isSent {

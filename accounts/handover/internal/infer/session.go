@@ -145,6 +145,7 @@ func (a *recipe) moveCredentials(l *login, d *draft) error {
 			a.prepare()
 		case f.Bare && !strings.Contains(f.Value, "{{") && strings.Trim(f.Value, "0123456789") != "": // "rememberPassword": true
 		case f.Value == "" && oneTimeName().MatchString(f.Name):
+		case f.Value == "" && l.grant == tree.Wanted && strings.HasPrefix(role, "client_"): // a form whose OAuth fields are all unused
 		default:
 			a.body.marks[i] = a.claim(role, f.Value)
 			if a.body.marks[i] == "" && isSecretRole(role) && f.Value != "" {

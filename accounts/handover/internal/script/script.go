@@ -146,8 +146,12 @@ func (r reader) read(expression string, steps int) (_ Store, fromReply bool) {
 	}
 	if match := prefixed().FindStringSubmatch(expression); match != nil {
 		store, fromReply := r.read(match[2]+match[4], steps+1)
-		store.Prefix = match[1] + match[3]
-		return store, fromReply
+		prefix := match[1] + match[3]
+		if !fromReply { // only a token follows that word, though its path is not known
+			return Store{Prefix: prefix}, prefix == "Bearer "
+		}
+		store.Prefix = prefix
+		return store, true
 	}
 	if match := replyHeader().FindStringSubmatch(expression); match != nil {
 		return Store{Path: "header:" + match[1]}, true

@@ -20,6 +20,7 @@ func TestStores(t *testing.T) {
 		`const res = pm.response.json(); pm.environment.set("t", res.data.token)`:                 {{"t", "data.token", ""}},
 		`const res = pm.response; pm.environment.set("t", res.json().data.token)`:                 {{"t", "data.token", ""}},
 		`a("*/*"); client.global.set("t", response.body.id); b("*/*") // ours`:                    {{"t", "id", ""}},
+		`pm.environment.set("t", "Bearer " + dig(reply).token)`:                                   {{"t", "", "Bearer "}},
 		`// pm.environment.set("t", pm.response.json().token)`:                                    nil,
 		`a = b; b = a; pm.environment.set("t", a); pm.environment.set("now", Date.now())`:         nil,
 	} {
