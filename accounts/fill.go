@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tokentray/tokentray/accounts/internal/account"
 	"github.com/tokentray/tokentray/accounts/internal/blank"
+	"github.com/tokentray/tokentray/accounts/internal/store"
 	"github.com/tokentray/tokentray/flows"
 )
 
@@ -77,19 +77,38 @@ func (d Definition) Filled(answers map[string]string) (Definition, flows.Problem
 
 // Fill stores answers to an account's blanks; see [Definition.Filled]. Errors are as for [Manager.Add].
 func (m *Manager) Fill(ctx context.Context, name string, answers map[string]string) error {
-	if err := m.store.PrepareFor(ctx, name); err != nil {
-		return err
+	return m.FillAll(ctx, map[string]map[string]string{name: answers})
+}
+
+// FillAll is [Manager.Fill] for several accounts, by name. It stores the answers of all of them or of none.
+func (m *Manager) FillAll(ctx context.Context, answers map[string]map[string]string) error {
+	names := slices.Sorted(maps.Keys(answers)) // the order in which locks are taken
+	for _, name := range names {
+		if err := m.store.PrepareFor(ctx, name); err != nil {
+			return err
+		}
 	}
-	return m.store.Change(ctx, name, func(s *account.State) error {
+	var updates []store.Update
+	for _, name := range names {
+		unlock, err := m.store.Lock(ctx, name)
+		if err != nil {
+			return err
+		}
+		defer unlock() // every lock is held until all files are written
+		s, err := m.store.Writable(ctx, name)
+		if err != nil {
+			return err
+		}
 		if s.File.Fatal != nil {
 			return s.File.Fatal
 		}
-		d, problems := definitionOf(s).Filled(answers)
+		d, problems := definitionOf(s).Filled(answers[name])
 		if len(problems) > 0 {
 			return problems
 		}
-		return m.store.Write(d.update(s.RecordForEdit(), s.File, nil))
-	})
+		updates = append(updates, d.update(s.RecordForEdit(), s.File, nil))
+	}
+	return m.store.Write(updates...)
 }
 
 // resumed returns d without the blanks that old, an account of the same provider, has dealt with:

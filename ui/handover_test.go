@@ -223,3 +223,19 @@ func TestAnExportGoesToAPastedPathAndMakesNoFolder(t *testing.T) {
 		t.Errorf("the folder has %v, %v", files, err)
 	}
 }
+
+func TestADoubtfulAccountWaitsToBeTicked(t *testing.T) {
+	u := newUser(t).start(Options{})
+	dir := t.TempDir()
+	requests, variables := filepath.Join(dir, "shop.http"), filepath.Join(dir, "ours.env.json")
+	u.must(os.WriteFile(requests, []byte("### Join\nPOST {{host}}/join\n\nemail=new&password=hunter2"), 0o600))
+	u.must(os.WriteFile(variables, []byte(`{"test": {"host": "https://example.com"}}`), 0o600))
+	u.drops(requests, variables)
+	u.sees("1 doubtful", "Talks to https://example.com", "it may create a user", "Read: the login request", "Assumed: ")
+	if !control[*kit.Button](u, "Import").Disabled() {
+		t.Error("it is chosen without being ticked")
+	}
+	u.ticks("Add")
+	u.taps("Import 1 account")
+	u.sees("Imported 1 account.")
+}

@@ -251,7 +251,7 @@ func (l linked) Definition(ctx context.Context, name string) (accounts.Definitio
 	return link.Definition.Ask(ctx, l.conn, name)
 }
 
-func (l linked) Fill(ctx context.Context, name string, answers map[string]string) error {
-	_, err := link.Fill.Ask(ctx, l.conn, link.For[map[string]string]{Account: name, Value: answers})
+func (l linked) FillAll(ctx context.Context, answers map[string]map[string]string) error {
+	_, err := link.Fill.Ask(ctx, l.conn, answers)
 	return err
 }

@@ -150,20 +150,5 @@ func (f Form) Submit(ctx context.Context, m Accounts, answers Answers) error {
 			byAccount[name][q.Name] = answer
 		}
 	}
-	names := slices.DeleteFunc(slices.Clone(f.Accounts), func(name string) bool { return byAccount[name] == nil })
-	for _, name := range names {
-		d, err := m.Definition(ctx, name)
-		if err != nil {
-			return err
-		}
-		if _, problems := d.Filled(byAccount[name]); len(problems) > 0 {
-			return problems
-		}
-	}
-	for _, name := range names {
-		if err := m.Fill(ctx, name, byAccount[name]); err != nil {
-			return err
-		}
-	}
-	return nil
+	return m.FillAll(ctx, byAccount)
 }

@@ -19,7 +19,7 @@ type Accounts interface {
 	Preview(context.Context, []accounts.Definition) ([]accounts.Preview, error)
 	Import(context.Context, []accounts.Definition, accounts.ImportOptions) error
 	Definition(ctx context.Context, name string) (accounts.Definition, error)
-	Fill(ctx context.Context, name string, answers map[string]string) error
+	FillAll(ctx context.Context, answers map[string]map[string]string) error
 }
 
 // A Source is a file or folder, or else text that was pasted or piped.

@@ -268,3 +268,14 @@ environments: {subEnvironments: [{name: Test, data: {host: "https://test.example
 	w.must(w.Manager.Set(t.Context(), "shop-live", flows.Settings{"group": "Mine"}))
 	w.wantUnchanged(source)
 }
+
+func TestAnswersAreStoredForAllAccountsOrForNone(t *testing.T) {
+	w := newWorld(t)
+	w.imports(pasted("[accounts.a]\nprovider = 'apikey'\n[accounts.b]\nprovider = 'apikey'"))
+	if err := w.Manager.FillAll(t.Context(), map[string]map[string]string{"a": {"token": "hunter2"}, "b": {"token": ""}}); err == nil {
+		t.Error("an empty token was taken")
+	}
+	if len(w.account("a").MissingSecrets) == 0 {
+		t.Error("the first account was filled in")
+	}
+}

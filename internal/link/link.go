@@ -55,7 +55,7 @@ var (
 	Set        = Request[For[flows.Settings], None]{"set"}
 	Try        = Request[For[flows.Settings], None]{"try"} // Set, and repeat what failed; undone if that does not help
 	Rename     = Request[For[string], None]{"rename"}      // to the new name
-	Fill       = Request[For[map[string]string], None]{"fill"}
+	Fill       = Request[map[string]map[string]string, None]{"fill"}
 	Preview    = Request[[]accounts.Definition, []accounts.Preview]{"preview"}
 	Import     = Request[Importing, None]{"import"}
 

@@ -35,9 +35,7 @@ func (r *Resident) serve(w *window) {
 	changing(r, c, link.Rename, r.rename)
 	changing(r, c, link.Try, r.try)
 	changing(r, c, link.Import, func(ctx context.Context, in link.Importing) error { return m.Import(ctx, in.Definitions, in.Options) })
-	changing(r, c, link.Fill, func(ctx context.Context, in link.For[map[string]string]) error {
-		return m.Fill(ctx, in.Account, in.Value)
-	})
+	changing(r, c, link.Fill, m.FillAll)
 	changing(r, c, link.Paste, func(_ context.Context, in link.For[string]) error { return m.Paste(in.Account, in.Value) })
 	changing(r, c, link.Set, func(ctx context.Context, in link.For[flows.Settings]) error {
 		r.forgetFailures(in.Account)
