@@ -85,7 +85,8 @@ func parseJSON(text string) Body {
 			names[len(names)-1] = unquote(t)
 		default:
 			b.around = append(b.around, between.String())
-			b.Fields = append(b.Fields, Field{Name: names[len(names)-1], Value: unquote(t), Path: strings.Join(names, "."), Bare: t[0] != '"'})
+			b.Fields = append(b.Fields, Field{Name: names[len(names)-1], Value: unquote(t), Path: strings.Join(names, "."),
+				Bare: t[0] != '"'})
 			between.Reset()
 			continue
 		}

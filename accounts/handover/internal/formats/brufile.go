@@ -26,7 +26,8 @@ func isBru(text string) bool {
 func parseBru(path, text string) (bru.File, error) {
 	file, err := bru.Parse(text)
 	if syntaxErr, ok := errors.AsType[bru.SyntaxError](err); ok {
-		return nil, tomlfile.At(path, syntaxErr.Line, flows.Invalid.New("this is not a whole block of a .bru file", "open the file in Bruno, and save it again"))
+		return nil, tomlfile.At(path, syntaxErr.Line,
+			flows.Invalid.New("this is not a whole block of a .bru file", "open the file in Bruno, and save it again"))
 	}
 	return file, nil
 }
@@ -48,13 +49,15 @@ func bruItem(file bru.File, name string) object {
 			item["request"], mode = r, file.Value(method, "auth")
 			r["method"], r["url"] = method, file.Value(method, "url")
 			r["body"] = object{
-				"mode": strings.ReplaceAll(file.Value(method, "body"), "-", ""), "json": file["body:json"], "text": file["body:text"], "xml": file["body:xml"],
+				"mode": strings.ReplaceAll(file.Value(method, "body"), "-", ""), "json": file["body:json"], "text": file["body:text"],
+				"xml":            file["body:xml"],
 				"formUrlEncoded": bruList(file, "body:form-urlencoded"), "multipartForm": bruList(file, "body:multipart-form"),
 				"graphql": object{"query": file["body:graphql"], "variables": file["body:graphql:vars"]},
 			}
 		}
 	}
-	fields := object{"additionalParameters": object{"authorization": bruParams(file, "auth_req"), "token": bruParams(file, "access_token_req")}}
+	fields := object{"additionalParameters": object{"authorization": bruParams(file, "auth_req"),
+		"token": bruParams(file, "access_token_req")}}
 	for _, e := range file.Entries("auth:" + mode) {
 		fields[strings.ReplaceAll(e.Name, "_", "")] = e.Value // a value's members are found in any case
 	}

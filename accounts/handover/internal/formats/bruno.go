@@ -12,12 +12,14 @@ import (
 const brunoFormat = "Bruno collection"
 
 func isBruno(document source.Value) bool {
-	return document.Get("items").Exists() && (document.Get("brunoConfig").Exists() || document.Get("version").Exists() && document.Get("name").Exists())
+	return document.Get("items").Exists() && (document.Get("brunoConfig").Exists() ||
+		document.Get("version").Exists() && document.Get("name").Exists())
 }
 
 // readBruno reads the JSON export, or a folder of .bru files that has been given the same shape.
 func readBruno(document source.Value) tree.File {
-	return tree.File{Format: brunoFormat, Collections: []*tree.Collection{brunoCollection(brunoNode(document), document.Get("environments").Items())}}
+	return tree.File{Format: brunoFormat, Collections: []*tree.Collection{brunoCollection(brunoNode(document),
+		document.Get("environments").Items())}}
 }
 
 // brunoCollection returns each environment, since the files do not say which one is in use. An
@@ -26,7 +28,8 @@ func brunoCollection(root *tree.Node, environments []source.Value) *tree.Collect
 	c, under := &tree.Collection{Root: root}, tree.Scope{}.With(root.Variables)
 	root.Name, root.Variables = cmp.Or(root.Name, "Bruno"), nil
 	for _, e := range environments {
-		c.Environments = append(c.Environments, &tree.Environment{Name: environmentName(e), Under: under.With(listedVariables(e.Get("variables")))})
+		c.Environments = append(c.Environments,
+			&tree.Environment{Name: environmentName(e), Under: under.With(listedVariables(e.Get("variables")))})
 	}
 	if c.Environments == nil {
 		c.Environments = []*tree.Environment{{Under: under}}
@@ -40,8 +43,9 @@ func brunoNode(item source.Value) *tree.Node {
 		r = item.Get("root").Get("request")
 	}
 	n := &tree.Node{
-		Name: item.Get("name").Text(), Auth: brunoAuth(r.Get("auth")), Variables: listedVariables(r.Get("vars").Get("req")), Headers: pairs(r.Get("headers")),
-		Before: r.Get("script").Get("req").Text(), After: r.Get("script").Get("res").Text() + "\n" + r.Get("tests").Text(),
+		Name: item.Get("name").Text(), Auth: brunoAuth(r.Get("auth")), Variables: listedVariables(r.Get("vars").Get("req")),
+		Headers: pairs(r.Get("headers")),
+		Before:  r.Get("script").Get("req").Text(), After: r.Get("script").Get("res").Text() + "\n" + r.Get("tests").Text(),
 	}
 	if n.After == "\n" {
 		n.After = ""

@@ -39,7 +39,8 @@ func readGoogleClient(document source.Value, text string) tree.File {
 		return clientFile("Google service account", cmp.Or(client.Get("project_id").Text(), "Google"), a)
 	}
 	a.Settings = a.Settings.With(flows.Settings{
-		"client_id": client.Get("client_id").Text(), "client_secret": client.Get("client_secret").Text(), "client_auth": string(oauth2.Post),
+		"client_id": client.Get("client_id").Text(), "client_secret": client.Get("client_secret").Text(),
+		"client_auth":   string(oauth2.Post),
 		"authorize_url": client.Get("auth_uri").Text(), "redirect_uri": flows.DefaultRedirect,
 	})
 	if document.Get("web").Exists() { // a desktop client may return to any port of this computer, and a web client may not

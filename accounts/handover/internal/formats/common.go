@@ -91,7 +91,8 @@ func listedVariables(list source.Value) tree.Layer {
 	variables := map[string]tree.Variable{}
 	for _, item := range list.Items() {
 		if name := strings.TrimSpace(cmp.Or(item.Get("key").Text(), item.Get("name").Text(), item.Get("id").Text())); !item.IsOff() {
-			variables[name] = tree.Variable{Text: item.Get("value").Text(), Secret: item.Get("type").Word() == "secret" || item.Get("secret").IsTrue()}
+			variables[name] = tree.Variable{Text: item.Get("value").Text(), Secret: item.Get("type").Word() == "secret" ||
+				item.Get("secret").IsTrue()}
 		}
 	}
 	if len(variables) == 0 {

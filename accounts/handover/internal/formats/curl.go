@@ -46,7 +46,8 @@ func cutPreamble(text string) (command string, variables map[string]string) {
 func isCurl(text string) bool {
 	const start = 200
 	text, _ = cutPreamble(text)
-	return paste.IsCommand(text[:min(len(text), start)]) || !strings.HasPrefix(text, "{") && strings.Contains(text, "| curl") && paste.IsCommand(text)
+	return paste.IsCommand(text[:min(len(text), start)]) ||
+		!strings.HasPrefix(text, "{") && strings.Contains(text, "| curl") && paste.IsCommand(text)
 }
 
 // shellVariable is $NAME, ${NAME}, PowerShell's $env:NAME or cmd's %NAME%. A $ inside a word is more
@@ -67,7 +68,8 @@ func readCurl(text string) (tree.File, error) {
 		r.URL = "{{host}}" + r.URL
 	}
 	takeMultipart(r)
-	if r.Form == nil && !strings.HasPrefix(strings.TrimSpace(command.Body), "{") && strings.Contains(command.Body, "=") { // curl may have escaped a $
+	isForm := !strings.HasPrefix(strings.TrimSpace(command.Body), "{") && strings.Contains(command.Body, "=")
+	if r.Form == nil && isForm { // curl may have escaped a $
 		for _, p := range flows.ParseQuery(r.Text) {
 			r.Form = append(r.Form, flows.Pair{Name: p.Name, Value: variables(p.Value)})
 		}

@@ -99,7 +99,8 @@ func refusal(path, text string, document source.Value) error {
 	case isPostmanV1(unwrap(document, "collection")):
 		return flows.Invalid.New(path+" is in Postman's old v1 format", "export the collection again as Collection v2.1")
 	case isPostmanEnvironment(unwrap(document, "environment")):
-		return flows.Invalid.New(path+" is a Postman environment, which has variables but no accounts", giveBoth).Offering(flows.GiveEnvironment)
+		return flows.Invalid.New(path+" is a Postman environment, which has variables but no accounts",
+			giveBoth).Offering(flows.GiveEnvironment)
 	case strings.HasSuffix(path, ".env.json"), document.At("rest-client.environmentVariables").Exists():
 		return flows.Invalid.New(path+" has the variables of an .http file, but no accounts", giveBoth).Offering(flows.GiveEnvironment)
 	}

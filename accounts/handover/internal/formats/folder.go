@@ -203,7 +203,8 @@ func (r *folderReader) text(path string) (string, error) {
 	text := source.Decode(data)
 	r.bytes, r.lines = r.bytes+len(data), r.lines+strings.Count(text, "\n")
 	if r.bytes > source.MaxSlowText || r.lines > source.MaxSlowValues {
-		return "", source.PastLimit(r.root, fmt.Sprintf("has more than the limit of %d MiB or %d lines for a folder", source.MaxSlowText>>20, source.MaxSlowValues))
+		return "", source.PastLimit(r.root, fmt.Sprintf("has more than the limit of %d MiB or %d lines for a folder",
+			source.MaxSlowText>>20, source.MaxSlowValues))
 	}
 	if r.changed == nil {
 		r.changed = NoteEncoding(path, data)

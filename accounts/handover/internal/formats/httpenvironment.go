@@ -79,7 +79,8 @@ func readHTTPEnvironments(path string, file *tree.File) (source.Value, error) {
 		delete(members, "$schema")
 	}
 	if !isHTTPEnvironments(document) {
-		return source.Value{}, flows.Invalid.New(path+" has no environments for an .http file", "choose a file such as "+httpEnvironmentFile)
+		return source.Value{}, flows.Invalid.New(path+" has no environments for an .http file",
+			"choose a file such as "+httpEnvironmentFile)
 	}
 	return document, nil
 }

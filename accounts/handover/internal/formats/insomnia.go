@@ -20,7 +20,8 @@ func readInsomnia(path string, document source.Value) (tree.File, error) {
 	kind, version, _ := strings.Cut(document.Get("type").Word(), "/")
 	switch isV5 := strings.HasPrefix(version+".", "5."); {
 	case isV5 && strings.HasPrefix(kind, "environment."):
-		return tree.File{}, flows.Invalid.New(path+" is an Insomnia environment, which has variables but no accounts", "export the collection instead")
+		return tree.File{}, flows.Invalid.New(path+" is an Insomnia environment, which has variables but no accounts",
+			"export the collection instead")
 	case isV5:
 		return tree.File{Format: format, Collections: []*tree.Collection{insomniaV5(document)}}, nil
 	case slices.Contains([]string{"3", "4"}, strings.TrimSuffix(document.Get("__export_format").Word(), ".0")):
@@ -30,7 +31,8 @@ func readInsomnia(path string, document source.Value) (tree.File, error) {
 		}
 		return tree.File{Format: format, Collections: collections}, nil
 	}
-	return tree.File{}, flows.Invalid.New(path+" is in an Insomnia format that TokenTray does not read", "export it again as Insomnia v4 or v5")
+	return tree.File{}, flows.Invalid.New(path+" is in an Insomnia format that TokenTray does not read",
+		"export it again as Insomnia v4 or v5")
 }
 
 func insomniaV5(document source.Value) *tree.Collection {
@@ -73,7 +75,8 @@ func insomniaEnvironments(base source.Value, subs []source.Value) []*tree.Enviro
 	under := tree.Scope{}.With(nestedVariables(base.Get("data")))
 	var environments []*tree.Environment
 	for _, sub := range subs {
-		environments = append(environments, &tree.Environment{Name: environmentName(sub), Under: under.With(nestedVariables(sub.Get("data")))})
+		environments = append(environments, &tree.Environment{Name: environmentName(sub),
+			Under: under.With(nestedVariables(sub.Get("data")))})
 	}
 	if len(subs) == 0 {
 		return []*tree.Environment{{Under: under}}

@@ -41,15 +41,16 @@ func oauth2Auth(fields source.Value, secretInBody bool, tokenPrefix string) *tre
 	if secretInBody {
 		clientAuth = oauth2.Post
 	}
-	return &tree.Auth{Kind: "oauth2", Params: targetParams(fields), Settings: bearer("", headerPrefix(tokenPrefix)).Carrier.Placement().With(flows.Settings{
-		"client_id":     fields.Get("clientId").Text(),
-		"client_secret": fields.Get("clientSecret").Text(),
-		"client_auth":   string(clientAuth),
-		"token_url":     fields.Get("accessTokenUrl").Text(),
-		"scope":         fields.Get("scope").Text(),
-		"username":      fields.Get("username").Text(),
-		"password":      fields.Get("password").Text(),
-	})}
+	return &tree.Auth{Kind: "oauth2", Params: targetParams(fields),
+		Settings: bearer("", headerPrefix(tokenPrefix)).Carrier.Placement().With(flows.Settings{
+			"client_id":     fields.Get("clientId").Text(),
+			"client_secret": fields.Get("clientSecret").Text(),
+			"client_auth":   string(clientAuth),
+			"token_url":     fields.Get("accessTokenUrl").Text(),
+			"scope":         fields.Get("scope").Text(),
+			"username":      fields.Get("username").Text(),
+			"password":      fields.Get("password").Text(),
+		})}
 }
 
 // headerPrefix reads a field in which nothing means Bearer, and Insomnia's NO_PREFIX means nothing.
@@ -80,7 +81,8 @@ func targetParams(fields source.Value) []tree.Param {
 	var params []tree.Param
 	for _, name := range []string{"audience", "resource"} {
 		for _, text := range fields.Get(name).Texts() {
-			params = append(params, tree.Param{Setting: "authorize_params", Name: name, Value: text}, tree.Param{Setting: "token_params", Name: name, Value: text})
+			params = append(params, tree.Param{Setting: "authorize_params", Name: name, Value: text},
+				tree.Param{Setting: "token_params", Name: name, Value: text})
 		}
 	}
 	return params

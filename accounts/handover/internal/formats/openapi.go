@@ -38,7 +38,8 @@ type openAPI struct {
 func readOpenAPI(path string, document source.Value) (tree.File, error) {
 	version := cmp.Or(document.Get("openapi").Word(), document.Get("swagger").Word())
 	if major, _, _ := strings.Cut(version, "."); major != "2" && major != "3" {
-		return tree.File{}, flows.Invalid.New(path+" is in a version of OpenAPI that TokenTray does not read", "convert it to version 2 or 3")
+		return tree.File{}, flows.Invalid.New(path+" is in a version of OpenAPI that TokenTray does not read",
+			"convert it to version 2 or 3")
 	}
 	if len(document.Get("paths").Names()) > maxPaths {
 		return tree.File{}, source.PastLimit(path, fmt.Sprintf("has more than the limit of %d paths", maxPaths))
@@ -85,7 +86,8 @@ func (o *openAPI) chooseServer() {
 	})
 	if o.document.Get("swagger").Exists() {
 		o.server = o.document.Get("host").Text() + o.document.Get("basePath").Text()
-		if schemes := o.document.Get("schemes").Texts(); len(schemes) == 1 && o.document.Get("host").Text() != "" && !strings.Contains(o.server, "://") {
+		schemes := o.document.Get("schemes").Texts()
+		if len(schemes) == 1 && o.document.Get("host").Text() != "" && !strings.Contains(o.server, "://") {
 			o.server = schemes[0] + "://" + o.server
 		}
 	}

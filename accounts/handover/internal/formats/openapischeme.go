@@ -61,7 +61,8 @@ func (o *openAPI) keyAuth(name string, scheme source.Value) *tree.Auth {
 	}
 	match := prefixInProse().FindStringSubmatch(tree.Shorten(scheme.Get("description").Text(), 1000) + " " + name)
 	if match == nil {
-		o.file.Assumed = append(o.file.Assumed, "no word such as Bearer goes before the token in Authorization; set token_header if one does")
+		o.file.Assumed = append(o.file.Assumed,
+			"no word such as Bearer goes before the token in Authorization; set token_header if one does")
 		return bearer("", "")
 	}
 	return bearer("", cmp.Or(match[2], "Bearer"))

@@ -27,7 +27,8 @@ func openNode(item source.Value) *tree.Node {
 		n.Request.Multipart = strings.HasPrefix(content.Get("type").Word(), "multipart")
 	}
 	n.Headers, n.Variables = pairs(r.Get("headers")), listedVariables(runtime.Get("variables"))
-	if n.Auth = cmp.Or(openAuth(r.Get("auth")), openAuth(runtime.Get("auth"))); n.Request != nil && !r.Get("auth").Exists() && n.Auth == nil {
+	n.Auth = cmp.Or(openAuth(r.Get("auth")), openAuth(runtime.Get("auth")))
+	if n.Request != nil && !r.Get("auth").Exists() && n.Auth == nil {
 		n.Auth = &tree.Auth{} // only the word inherit inherits
 	}
 	var before, after strings.Builder

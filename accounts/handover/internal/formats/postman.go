@@ -94,7 +94,8 @@ func postmanNode(item source.Value) *tree.Node {
 }
 
 func postmanRequest(r source.Value) *tree.Request {
-	req := &tree.Request{Method: method(r.Get("method")), URL: withPathVariables(cmp.Or(r.Text(), postmanURL(r.Get("url"))), r.Get("url").Get("variable"))}
+	req := &tree.Request{Method: method(r.Get("method")),
+		URL: withPathVariables(cmp.Or(r.Text(), postmanURL(r.Get("url"))), r.Get("url").Get("variable"))}
 	switch content := r.Get("body"); content.Get("mode").Word() {
 	case "urlencoded":
 		req.Form, req.Text = pairs(content.Get("urlencoded")), content.Get("urlencoded").Text()

@@ -21,7 +21,10 @@ func (g *apiGuess) add(written string, expand func(string) (string, error)) {
 	head, rest := cutHead(strings.Replace(strings.TrimSpace(written), ":///", "://", 1))
 	base, err := expand(head)
 	if before, reference, after, _ := tree.CutReference(head); before == "" && after != "" {
-		if lead, leadErr := expand("{{" + reference + "}}"); strings.HasSuffix(lead, "/") && flows.Origin(lead) != "" || blank.IsWhole(lead) && after[0] != ':' && after[0] != '.' && !strings.Contains(after, "{{") {
+		lead, leadErr := expand("{{" + reference + "}}")
+		endsInSlash := strings.HasSuffix(lead, "/") && flows.Origin(lead) != ""
+		pathFollows := blank.IsWhole(lead) && after[0] != ':' && after[0] != '.' && !strings.Contains(after, "{{")
+		if endsInSlash || pathFollows {
 			base, rest, err = lead, after, leadErr // as in {{baseUrl}}orders
 		}
 	}

@@ -37,7 +37,9 @@ func (s *survey) chooseLogins() {
 	hasLogin := len(certain)+len(s.oauthAccounts) > 0
 	var doubtful []*login
 	for _, l := range likely {
-		s.followTwin(l, certain)
+		if len(doubtful) < mostDoubtful {
+			s.followTwin(l, certain)
+		}
 		l.doubt = "it looks like a login, but nothing in the file uses a token from it"
 		doubtful = append(doubtful, l)
 	}

@@ -32,7 +32,8 @@ func traced(sent tree.Carrier, variables tree.Scope) credential {
 	text := strings.TrimSpace(c.Token)
 	c.Token = text
 	for range maxSteps {
-		if prefix := scheme().FindString(text); prefix != "" && c.Header != "" && (knownScheme().MatchString(text) || !tree.IsPlaceholder(text)) {
+		prefix := scheme().FindString(text)
+		if prefix != "" && c.Header != "" && (knownScheme().MatchString(text) || !tree.IsPlaceholder(text)) {
 			text = text[len(prefix):]
 			if c.Prefix, c.Token = prefix, text; text == "" {
 				c.Prefix += " "

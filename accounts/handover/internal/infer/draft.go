@@ -88,7 +88,8 @@ func (d *draft) choose(a *recipe) error {
 		}
 		choice, problem := f.Clean(text)
 		if problem != nil {
-			return fmt.Errorf("the %s %s is not supported; TokenTray has %s", strings.ToLower(f.Label), tree.Shorten(text, 40), strings.Join(f.Choices, ", "))
+			return fmt.Errorf("the %s %s is not supported; TokenTray has %s", strings.ToLower(f.Label), tree.Shorten(text, 40),
+				strings.Join(f.Choices, ", "))
 		}
 		if choice != f.Fallback() {
 			d.settings[f.Key] = choice
@@ -187,7 +188,8 @@ func (d *draft) withoutPlainHTTP(address string) string {
 	if !flows.IsExposed(server) {
 		return address
 	}
-	if remark := server + " uses plain http, so it is left to fill in: give an https address, or set allow_http first"; !slices.Contains(d.remarks, remark) {
+	remark := server + " uses plain http, so it is left to fill in: give an https address, or set allow_http first"
+	if !slices.Contains(d.remarks, remark) {
 		d.remarks = append(d.remarks, remark)
 	}
 	return serverVariable(server) + address[len(server):]
@@ -238,7 +240,8 @@ var looksLikeHost = lazy.Regexp(`^(?:localhost|[\w-]+\.[\w{}.-]+|[\w-]+:\d+)(?:[
 func (d *draft) expandSecret(written string) (string, error) {
 	e := tree.Expansion{Scope: d.scope, Work: &d.scan.work, TakesSecrets: true}
 	text, err := e.Expand(written, 0)
-	if _, _, after, _ := tree.CutReference(written); err != nil && !strings.Contains(written, "{%") && (after != "" || !strings.HasPrefix(written, "{{")) {
+	_, _, after, _ := tree.CutReference(written)
+	if err != nil && !strings.Contains(written, "{%") && (after != "" || !strings.HasPrefix(written, "{{")) {
 		// The braces may be part of the secret itself, so what stands between them is not named.
 		return "", errors.New("it has a variable that cannot be filled in")
 	}
@@ -257,7 +260,8 @@ func (d *draft) ownRedirect() {
 		}
 	}
 	delete(d.settings, "redirect_uri")
-	d.remarks = append(d.remarks, "it has no callback address that TokenTray can use, so it gets "+flows.DefaultRedirect+"; register that with the provider")
+	d.remarks = append(d.remarks,
+		"it has no callback address that TokenTray can use, so it gets "+flows.DefaultRedirect+"; register that with the provider")
 }
 
 // carrying are the settings that say how a credential is sent, and not which one it is.

@@ -53,7 +53,8 @@ func (f *candidate) round() int {
 
 // withAPI adds api_url, as a blank if it has one. It follows a login's server that is left to fill in.
 func withAPI(d accounts.Definition, address string) accounts.Definition {
-	if server := blank.Server(address); flows.IsExposed(server) && strings.HasPrefix(d.Unfilled["token_url"]+d.Unfilled["login_url"], serverVariable(server)) {
+	server := blank.Server(address)
+	if flows.IsExposed(server) && strings.HasPrefix(d.Unfilled["token_url"]+d.Unfilled["login_url"], serverVariable(server)) {
 		address = serverVariable(server) + address[len(server):]
 	}
 	if !blank.In(address) {
@@ -104,7 +105,8 @@ func (f *candidate) stem(at *tree.Node) string {
 		place = accounts.ProposeName(tree.Shorten(f.collection.Root.Name, longest/2)+" "+tree.Shorten(at.Name, longest), nil)
 	}
 	if place == accounts.ProposeName("", nil) { // no Latin letters, so every such collection would get the same name
-		place = accounts.ProposeName(flows.Host(cmp.Or(f.definition.Settings["token_url"], f.definition.Settings["login_url"], f.api.address())), nil)
+		place = accounts.ProposeName(flows.Host(cmp.Or(f.definition.Settings["token_url"], f.definition.Settings["login_url"],
+			f.api.address())), nil)
 	}
 	return strings.TrimSpace(place[:min(len(place), longest-1-len([]rune(environment)))] + " " + environment)
 }

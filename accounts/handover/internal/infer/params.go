@@ -31,9 +31,11 @@ func (d *draft) takeParams(params []tree.Param, chosen flows.Settings) {
 		name, text, err := d.expandParam(p, f)
 		switch {
 		case unknown != nil:
-			d.leaveOut(p.Name+"="+p.Value, fmt.Sprintf("the header %s is left out: a browser cannot be made to send it", tree.Shorten(p.Name, 40)))
+			d.leaveOut(p.Name+"="+p.Value, fmt.Sprintf("the header %s is left out: a browser cannot be made to send it",
+				tree.Shorten(p.Name, 40)))
 		case err != nil:
-			d.leaveOut(p.Name+"="+p.Value, fmt.Sprintf("the extra %s %s is left out: %v", either(f.Type == flows.Headers, "header", "parameter"), tree.Shorten(p.Name, 40), err))
+			d.leaveOut(p.Name+"="+p.Value, fmt.Sprintf("the extra %s %s is left out: %v",
+				either(f.Type == flows.Headers, "header", "parameter"), tree.Shorten(p.Name, 40), err))
 		case f.Type == flows.URL:
 			if address := d.written(f.Key); address != "" {
 				d.put(f.Key, tree.WithQuery(address, []flows.Pair{{Name: name, Value: text}}))

@@ -45,8 +45,10 @@ var (
 	verifyWords   = lazy.Regexp(`(?i)verif|validat|confirm`)
 	userListWords = lazy.Regexp(`(?i)users?$|accounts?$|members$|customers$|create`)
 	graphQLField  = lazy.Regexp(`^(?:[^{]*\{\s*)?(\w*)`)
-	failWords     = lazy.Regexp(`(?i)invalid|inv[aá]lid[oa]|wrong|incorrect|\bfail(?:s|ed|ure|ing)?\b|error|missing|\bbad\b|empty|negative|` +
-		`without (?:an? |the )?(?:pass|user|e-?mail|cred|body|secret|client|grant|token|auth|key|api)|non-?existent|unauthori[sz]ed|\b4[02]\d\b`)
+	failWords     = lazy.Regexp(`(?i)invalid|inv[aá]lid[oa]|wrong|incorrect|\bfail(?:s|ed|ure|ing)?\b|error|missing|\bbad\b|empty|` +
+		`negative|` +
+		`without (?:an? |the )?(?:pass|user|e-?mail|cred|body|secret|client|grant|token|auth|key|api)|non-?existent|unauthori[sz]ed|` +
+		`\b4[02]\d\b`)
 )
 
 func partsOf(n *tree.Node) *parts {
@@ -131,11 +133,13 @@ func (p *parts) value(name string) (text string, found bool) {
 }
 
 var (
-	passwordName = lazy.Regexp(`passw|^pass$|pwd$|^pw$|^pin$|passcode|senha|contrase|clave|motdepasse|kennwort|wachtwoord|parola|haslo|sifre|matkhau`)
-	clientName   = lazy.Regexp(`(?:client|app|application|consumer)id$|consumerkey$|^appkey$|^keyid$`)
-	oneTimeName  = lazy.Regexp(`(?i)^t?otp(?:[_-]?code)?$|[_-]t?otp$|^(?:(?:mfa|2fa|two[_-]?factor|one[_-]?time|verification|sms)[_-]?)?code$`)
-	csrfName     = lazy.Regexp(`(?i)[cx]srf|^_token$|^authenticity_token$|RequestVerificationToken`)
-	userName     = lazy.Regexp(`user(?:name|id)?$|mail|login(?:id|name)?$|^name$|^account$|phone|mobile|identifier|identity|usuario|correo`)
+	passwordName = lazy.Regexp(`passw|^pass$|pwd$|^pw$|^pin$|passcode|senha|contrase|clave|motdepasse|kennwort|wachtwoord|parola|haslo|` +
+		`sifre|matkhau`)
+	clientName  = lazy.Regexp(`(?:client|app|application|consumer)id$|consumerkey$|^appkey$|^keyid$`)
+	oneTimeName = lazy.Regexp(`(?i)^t?otp(?:[_-]?code)?$|[_-]t?otp$|^(?:(?:mfa|2fa|two[_-]?factor|one[_-]?time|verification|` +
+		`sms)[_-]?)?code$`)
+	csrfName = lazy.Regexp(`(?i)[cx]srf|^_token$|^authenticity_token$|RequestVerificationToken`)
+	userName = lazy.Regexp(`user(?:name|id)?$|mail|login(?:id|name)?$|^name$|^account$|phone|mobile|identifier|identity|usuario|correo`)
 )
 
 // roleOf returns the setting that a field or header of a login belongs in, going by its name, or "".

@@ -130,7 +130,8 @@ func Accounts(path string, file tree.File, allowSecretVariables bool) (Result, e
 	}
 	found.Changed = remarks.List()
 	if len(found.Accounts)+len(found.Skipped) == 0 {
-		found.Skipped = []tree.Note{{What: "the whole " + either(file.Format == tree.CurlFormat, "command", "file"), Why: "it has no login, token or API key in it"}}
+		found.Skipped = []tree.Note{{What: "the whole " + either(file.Format == tree.CurlFormat, "command", "file"),
+			Why: "it has no login, token or API key in it"}}
 	}
 	return found, nil
 }
@@ -257,7 +258,8 @@ func (w *walker) account(r *recipe, at *tree.Node, variables tree.Scope) *candid
 	if f == nil && r.fromRequest && (r.Kind == "oauth2" || r.Kind == "session") {
 		f = w.byIdentity[d.identity()]
 	}
-	if w.environment.Tentative && (r.doubt != "" || len(d.gaps)+len(d.unfilled) > 0 || f != nil && f.err == nil && !f.environments[0].Tentative) {
+	if w.environment.Tentative && (r.doubt != "" || len(d.gaps)+len(d.unfilled) > 0 ||
+		f != nil && f.err == nil && !f.environments[0].Tentative) {
 		return nil
 	}
 	if f == nil {
@@ -281,7 +283,8 @@ func (w *walker) account(r *recipe, at *tree.Node, variables tree.Scope) *candid
 
 func (w *walker) add(d *draft, r *recipe, at *tree.Node) *candidate {
 	w.work += checkWork
-	f := &candidate{fromRequest: r.fromRequest, first: at, around: at, collection: w.collection, environments: []*tree.Environment{w.environment}}
+	f := &candidate{fromRequest: r.fromRequest, first: at, around: at, collection: w.collection,
+		environments: []*tree.Environment{w.environment}}
 	if r.fromRequest { // it serves the whole collection, wherever the login stands
 		f.around = w.collection.Root
 	}

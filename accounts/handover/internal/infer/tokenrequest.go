@@ -89,7 +89,8 @@ func (s *survey) tokenRequestAuth(l *login) (*recipe, error) {
 			a.unfilled = blank.Templates{"refresh_token": tree.Unset(tree.VariableName(reference))}
 		}
 	case "jwt_bearer":
-		a.Remarks = append(a.Remarks, "TokenTray signs a new JWT for each login; set jwt_claims if the server wants more than the client ID in it")
+		a.Remarks = append(a.Remarks,
+			"TokenTray signs a new JWT for each login; set jwt_claims if the server wants more than the client ID in it")
 	}
 	return a, nil
 }
@@ -184,7 +185,8 @@ func (s *survey) takeLoginPage(a *recipe) {
 		switch {
 		case f.Name == "scope", f.Name == "redirect_uri", f.Name == "client_id" && a.Settings["client_id"] == "":
 			a.Settings[f.Name] = cmp.Or(f.Value, a.Settings[f.Name])
-		case !oauth2.IsReserved(f.Name) && f.Name != "response_mode" && f.Value != "" && (c.Request.Method == http.MethodGet || roleOf(f.Name) == ""):
+		case !oauth2.IsReserved(f.Name) && f.Name != "response_mode" && f.Value != "" &&
+			(c.Request.Method == http.MethodGet || roleOf(f.Name) == ""):
 			a.Params = append(a.Params, tree.Param{Setting: "authorize_params", Name: f.Name, Value: f.Value})
 		}
 	}

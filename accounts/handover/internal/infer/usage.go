@@ -20,8 +20,10 @@ type usage struct {
 
 func (s *survey) count(u *usage, c call, by credential) {
 	const mostHeaders = 30
-	if u.calls++; u.calls == 1 {
-		u.headers, u.carriers = slices.DeleteFunc(slices.Clone(c.headers[:min(len(c.headers), mostHeaders)]), isRoutine), map[string]credential{}
+	u.calls++
+	if u.calls == 1 {
+		u.headers = slices.DeleteFunc(slices.Clone(c.headers[:min(len(c.headers), mostHeaders)]), isRoutine)
+		u.carriers = map[string]credential{}
 	}
 	u.headers = slices.DeleteFunc(u.headers, func(h flows.Pair) bool { return !slices.Contains(c.headers, h) })
 	u.api.add(c.Request.URL, s.draft(c.scope).expandAddress)

@@ -28,14 +28,17 @@ type Store struct {
 var (
 	// A string is matched too, so that "*/*" and "https://" do not begin a comment.
 	comment = lazy.Regexp(`"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\x60[^\x60]*\x60|//.*|/\*(?s:.*?)\*/`)
-	set     = lazy.Regexp(`(?:\.(?:environment|baseEnvironment|globals?|collectionVariables|variables)\.set|postman\.set\w+Variable|bru\.set\w*Var)` +
+	set     = lazy.Regexp(`(?:\.(?:environment|baseEnvironment|globals?|collectionVariables|variables)\.set|postman\.set\w+Variable|` +
+		`bru\.set\w*Var)` +
 		`\(\s*["'\x60]([^"'\x60\n]+)["'\x60]\s*,\s*`)
 	assignment    = lazy.Regexp(`(?m)(?:^|[\s;{(])([A-Za-z_$][\w$]*)\s*=\s*([^=>\s][^;\n]*)`)
 	destructuring = lazy.Regexp(`(?:var|let|const)\s*\{([^{}]*)\}\s*=\s*([^;\n]+)`)
 	prefixed      = lazy.Regexp(`^(?:["'](\w+ )["']\s*\+\s*(.+)|\x60(\w+ )?\$\{(.+)\}\x60)$`)
-	wholeReply    = lazy.Regexp(`^(?:(?:pm|insomnia)\.response\.(?:json|text)\(\)|JSON\.parse\((?i:[\w.]*(?:res|body)[\w.]*(?:\(\))?)\)|responseBody|` +
+	wholeReply    = lazy.Regexp(`^(?:(?:pm|insomnia)\.response\.(?:json|text)\(\)|JSON\.parse\((?i:[\w.]*(?:res|body)[\w.]*(?:\(\))?)\)|` +
+		`responseBody|` +
 		`res(?:ponse)?\.body|res\.getBody\(\)|\$?res\.data)`)
-	replyHeader = lazy.Regexp(`^(?:[\w.]+\.headers\.(?:get|valueOf)\(|postman\.getResponseHeader\(|res\.getHeader\(|res\.headers\??[.\[])["']?([\w-]+)`)
+	replyHeader = lazy.Regexp(`^(?:[\w.]+\.headers\.(?:get|valueOf)\(|postman\.getResponseHeader\(|res\.getHeader\(|` +
+		`res\.headers\??[.\[])["']?([\w-]+)`)
 	step        = lazy.Regexp(`^(?:\??\.([\w$]+)|(?:\?\.)?\[\s*["']?([^"'\]]+)["']?\s*\])`)
 	identifier  = lazy.Regexp(`^[A-Za-z_$][\w$]*`)
 	alternative = lazy.Regexp(`\|\||\?\?`)

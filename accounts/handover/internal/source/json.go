@@ -12,6 +12,7 @@ import (
 	"github.com/tokentray/tokentray/internal/core/tomlfile"
 )
 
+// CurlyQuotes are what word processors put in place of straight ones.
 const CurlyQuotes = "“”‘’„«»"
 
 func hasCurlyQuotes() *flows.Error {
@@ -31,12 +32,14 @@ func ParseJSON(path, text string) (Value, error) {
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber() // an ID typed as a number keeps its digits
 	err := decoder.Decode(&document.Decoded)
-	problem := flows.Invalid.New("this is not valid JSON", "look for a missing or extra comma or quote, or a comment; or export the file again")
+	problem := flows.Invalid.New("this is not valid JSON",
+		"look for a missing or extra comma or quote, or a comment; or export the file again")
 	var at int
 	if syntaxErr, ok := errors.AsType[*json.SyntaxError](err); ok {
 		at = max(int(syntaxErr.Offset)-1, 0)
 	} else if err != nil {
-		at, problem = len(strings.TrimRight(text, " \t\n")), flows.Invalid.New("the JSON is cut short", "export the file again, or ask for it again")
+		at, problem = len(strings.TrimRight(text, " \t\n")),
+			flows.Invalid.New("the JSON is cut short", "export the file again, or ask for it again")
 	} else if rest := strings.TrimLeft(text[decoder.InputOffset():], " \t\n\x00\x1a"); rest != "" {
 		at = len(text) - len(rest)
 	} else {

@@ -23,18 +23,22 @@ const (
 	maxAliased = 100_000
 )
 
+// PastLimit refuses the file at path. The complaint names the limit.
 func PastLimit(path, complaint string) error {
 	return flows.Invalid.New(path+" "+complaint, "check that it is the right file, or export a smaller part")
 }
 
+// TooLarge refuses a file past [MaxFile].
 func TooLarge(path string) error {
 	return PastLimit(path, fmt.Sprintf("is larger than the limit of %d MiB", MaxFile>>20))
 }
 
+// TooManyAccounts refuses a file past [MaxAccounts].
 func TooManyAccounts(path string) error {
 	return PastLimit(path, fmt.Sprintf("has more than the limit of %d accounts", MaxAccounts))
 }
 
+// CheckSlowText refuses text that is too large for a syntax that is slow to parse.
 func CheckSlowText(syntax, path, text string) error {
 	switch {
 	case len(text) > MaxSlowText:
@@ -45,6 +49,7 @@ func CheckSlowText(syntax, path, text string) error {
 	return nil
 }
 
+// TooDeep refuses a file past [flows.MaxNesting].
 func TooDeep(path string) error {
 	return PastLimit(path, fmt.Sprintf("nests deeper than the limit of %d levels", flows.MaxNesting))
 }

@@ -44,8 +44,10 @@ func (v Value) At(step string) Value {
 	return Value{}
 }
 
+// Exists reports whether v is neither absent nor null.
 func (v Value) Exists() bool { return v.Decoded != nil }
 
+// IsObject reports whether v has members.
 func (v Value) IsObject() bool {
 	_, ok := v.Decoded.(map[string]any)
 	return ok
@@ -67,8 +69,10 @@ func (v Value) Text() string {
 // Word is text for names that the format fixes, in lower case.
 func (v Value) Word() string { return strings.ToLower(strings.TrimSpace(v.Text())) }
 
+// IsTrue reports whether v says so in any of the usual words.
 func (v Value) IsTrue() bool { return slices.Contains([]string{"true", "yes", "on"}, v.Word()) }
 
+// IsFalse is not true of what is absent.
 func (v Value) IsFalse() bool { return slices.Contains([]string{"false", "no", "off"}, v.Word()) }
 
 // IsOff reports whether an object is switched off, in either of the two ways to say so.

@@ -22,6 +22,7 @@ type Notes struct {
 	seen    map[Note]bool
 }
 
+// Add notes why something at place was not taken.
 func (n *Notes) Add(place, why string) {
 	if n.seen == nil {
 		n.seen, n.places = map[Note]bool{}, map[string][]string{}
@@ -39,6 +40,7 @@ func (n *Notes) Add(place, why string) {
 	n.places[why] = append(n.places[why], place)
 }
 
+// List returns one note for each reason, in the order found.
 func (n *Notes) List() []Note {
 	var skips []Note
 	for _, why := range n.reasons {

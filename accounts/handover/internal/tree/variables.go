@@ -27,6 +27,7 @@ type Layer func(name string) (Variable, bool)
 // A Scope is layers, of which the last one wins.
 type Scope []Layer
 
+// With returns s with a layer that wins over the others. A nil one changes nothing.
 func (s Scope) With(l Layer) Scope {
 	if l == nil {
 		return s
@@ -63,6 +64,7 @@ type activeVariable struct {
 	layer int
 }
 
+// Expand fills in the variables of text. Its callers give a depth of 0.
 func (e *Expansion) Expand(text string, depth int) (string, error) {
 	if len(text) > flows.MaxSetting {
 		return "", errTooLong()
@@ -139,6 +141,7 @@ func (e *Expansion) resolve(reference string, depth int) (string, error) {
 	return Unset(shown), nil
 }
 
+// Unset returns the blank for a variable that has no value.
 func Unset(name string) string {
 	return blank.Variable(strings.TrimPrefix(name, "process.env."))
 }
