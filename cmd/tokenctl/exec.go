@@ -113,7 +113,7 @@ func mustDifferAsVariables(names []string) error {
 		case taken && other == name:
 			return flows.Invalid.New("an account is named twice", "name each one once")
 		case taken:
-			return flows.Invalid.New("two accounts would both have the variable "+urlVariable+suffix, "give one another name with tokenctl rename")
+			return flows.Invalid.New("two accounts would both have the variable "+urlVariable+suffix, "rename one with tokenctl rename")
 		}
 		owners[suffix] = name
 	}

@@ -144,7 +144,7 @@ func TestAWebSocketIsOpenedByPythonButNotByTheAPIsOwnPage(t *testing.T) {
 
 	ctx := rig.Chromium(t)
 	must(t, chromedp.Do(ctx, chromedp.Navigate(gateway.Address(server.Port(), "")+"/page")))
-	text, err := chromedp.Run(ctx, chromedp.Text("main"))
+	text, err := chromedp.Run(ctx, chromedp.Text("body > main")) // a plain word would find the script
 	must(t, err)
 	if text != "refused" || opened.Load() != 1 {
 		t.Errorf("the page says %q, and %d WebSockets reached the API", text, opened.Load())

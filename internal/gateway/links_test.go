@@ -84,7 +84,8 @@ func TestLinksInJSONAreMadeLocalAndNoOtherByteChanges(t *testing.T) {
 			reply := w.send("POST", "/own", compressed(encoding, fill(`["API/o"]`)), headers...)
 			w.equal("the reply", reply.Header.Get("Content-Encoding")+reply.Text(), fill(`["LOCAL/o"]`))
 			w.equal("the encodings that the API was offered", reply.Header.Get("X-Accepted"), "gzip;q=0.5")
-			w.equal("a reply without links", w.send("POST", "/own", compressed(encoding, "[]"), headers...).Text(), compressed(encoding, "[]"))
+			empty := compressed(encoding, "[]")
+			w.equal("a reply without links", string(w.send("POST", "/own", empty, headers...).Body), empty)
 		}
 	})
 }

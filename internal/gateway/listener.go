@@ -4,6 +4,7 @@ import (
 	"context"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -54,7 +55,8 @@ func (l *boundedListener) Accept() (net.Conn, error) {
 		return nil, err
 	}
 	l.count(+1)
-	return &conn{Conn: accepted, patience: l.limits.silence, release: sync.OnceFunc(func() { l.count(-1) })}, nil
+	release := sync.OnceFunc(func() { l.count(-1) })
+	return &conn{Conn: accepted, patience: l.limits.silence, opened: time.Now(), release: release}, nil
 }
 
 func (l *boundedListener) count(change int) {
@@ -76,17 +78,29 @@ func (l *boundedListener) Close() error {
 type conn struct {
 	net.Conn
 	patience time.Duration
+	opened   time.Time
+	moveAt   atomic.Int64 // when the deadline for writing is next moved, counted from opened
 	release  func()
 	end      context.CancelCauseFunc // of its requests' context; nil until the server has met it
 }
 
 // Write has a deadline of its own, since one for the whole reply would end every long stream.
+// Moving it takes time, so it is moved only once it is a little out of date.
 func (c *conn) Write(data []byte) (int, error) {
-	if err := c.SetWriteDeadline(time.Now().Add(c.patience)); err != nil {
-		return 0, err
+	if now := time.Since(c.opened); now >= time.Duration(c.moveAt.Load()) {
+		c.moveAt.Store(int64(now + c.patience/64))
+		if err := c.Conn.SetWriteDeadline(c.opened.Add(now + c.patience)); err != nil {
+			return 0, err
+		}
 	}
 	return c.Conn.Write(data)
 }
+
+// SetWriteDeadline keeps net/http from clearing the deadline after each reply.
+func (*conn) SetWriteDeadline(time.Time) error { return nil }
+
+// SetDeadline leaves the deadline for writing to Write.
+func (c *conn) SetDeadline(t time.Time) error { return c.SetReadDeadline(t) }
 
 // CloseWrite lets net/http deliver an early reply to a caller who is still sending.
 func (c *conn) CloseWrite() error { return c.Conn.(*net.TCPConn).CloseWrite() }

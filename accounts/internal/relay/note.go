@@ -44,8 +44,14 @@ func (r *Relay) noteUnchanged(s *account.State, in *http.Request, why error) {
 	})
 }
 
-// noted returns a method and a target that do not keep the whole request line alive, which has the key.
+// noted returns a method and a target that keep little memory alive.
 func noted(method string, asked *url.URL) (_, target string) {
 	target = asked.RequestURI()
-	return strings.Clone(method), strings.Clone(target[:min(len(target), longestNoted)])
+	if len(target) > longestNoted {
+		target = strings.Clone(target[:longestNoted])
+	}
+	if method == http.MethodGet {
+		return http.MethodGet, target
+	}
+	return strings.Clone(method), target // else it keeps the whole request line, with the key
 }
