@@ -56,7 +56,11 @@ func documentAddresses(setting string) (issuer string, addresses []string) {
 	}
 	issuer = strings.TrimRight(issuer, "/")
 	origin := flows.Origin(issuer)
-	for _, usual := range []string{issuer + openIDDocument, origin + oauthDocument + strings.TrimPrefix(issuer, origin)} {
+	for _, usual := range []string{
+		issuer + openIDDocument,
+		origin + oauthDocument + strings.TrimPrefix(issuer, origin),
+		issuer + openIDDocument + "/", // Django OAuth Toolkit 1.7 has it only there
+	} {
 		if !slices.Contains(addresses, usual+query) {
 			addresses = append(addresses, usual+query)
 		}

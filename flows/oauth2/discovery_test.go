@@ -45,6 +45,18 @@ func TestTheDocumentIsFoundHoweverTheIssuerIsSpelled(t *testing.T) {
 	}
 }
 
+// Django OAuth Toolkit 1.7 answers 404 without the slash, and does not redirect.
+func TestADocumentIsFoundWhoseAddressEndsInASlash(t *testing.T) {
+	for _, typed := range []string{tenant, "https://id.example" + openIDPath + "/"} {
+		mux := http.NewServeMux()
+		mux.Handle(openIDPath, http.NotFoundHandler())
+		mux.Handle(openIDPath+"/", flowtest.Respond(200, `{"issuer":"`+tenant+withEndpoint))
+		mux.Handle("/token", issuing)
+		a := openWith(t, flows.Settings{"token_url": "", "issuer": typed}, mux.ServeHTTP)
+		flowtest.Want(t, typed, a.MustLogin().Token, "t")
+	}
+}
+
 // Azure B2C has a document for each policy, and names the tenant by its ID.
 func TestAQueryInTheIssuerGoesWithTheLookUp(t *testing.T) {
 	for _, typed := range []string{tenant + "?p=B2C_1_login", tenant + "/?p=B2C_1_login", "https://id.example" + openIDPath + "?p=B2C_1_login"} {
