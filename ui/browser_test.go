@@ -2,6 +2,7 @@ package ui
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -47,7 +48,13 @@ func TestALoginAsTheWrongUserOffersASeparateWindow(t *testing.T) {
 	u.clicksTray("The buyer", "Log in")
 	u.send(flows.Get(u.approves(u.loginPage(1))), "")
 	u.sees("not for “Expected user” but for somebody else", present.LogInSeparately, "Edit “Expected user”")
+	u.sees("Log in as “buyer” in a separate window")
 	u.awaitStatus("buyer", accounts.SignedOut)
+	buyer, err := u.other.Manager.Account(t.Context(), "buyer")
+	u.must(err)
+	if facts := destination(buyer); !slices.Contains(facts, flows.Pair{Name: "Expected user", Value: "buyer"}) {
+		t.Errorf("the Overview does not say whom to log in as: %v", facts)
+	}
 }
 
 func TestTheTrayLogsInWithASeparateWindow(t *testing.T) {

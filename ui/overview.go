@@ -144,7 +144,8 @@ func destination(a accounts.Account) (pairs []flows.Pair) {
 	for _, f := range a.Provider.Fields {
 		value := settings[f.Key]
 		isAddress := f.Type == flows.URL || f.Type == flows.BaseURL
-		if !f.When.Holds(settings) || !f.Binds && f.Key != "scope" || f.Advanced && !isAddress {
+		isMinor := f.Advanced && !isAddress && f.Key != "expected_user"
+		if !f.When.Holds(settings) || !f.Binds && f.Key != "scope" || isMinor {
 			continue
 		}
 		switch f.Type {

@@ -82,6 +82,7 @@ func otherUser(said []flows.Object, expected string) error {
 		return flows.Failed.New("the login was not stored, because the server gives only the ID of its user",
 			"set scope to include email, or set expected_user to the right user's ID").Saying(subject)
 	}
-	return flows.Failed.New("the login was not stored, because it is not for expected_user but for somebody else",
-		"log in with a separate window, where nobody is logged in yet").Saying(cmp.Or(name, subject)).Offering(flows.UseSeparateWindow)
+	next := "log in as “" + expected + "” in a separate window, where nobody is logged in yet"
+	return flows.Failed.New("the login was not stored, because it is not for expected_user but for somebody else", next).
+		Saying(cmp.Or(name, subject)).Offering(flows.UseSeparateWindow)
 }
