@@ -246,6 +246,8 @@ func TestAPastedAddressIsUnderstood(t *testing.T) {
 		},
 		{"salesforce", "domain=a.my.site.com/portal/services/oauth2/token", "token_url=https://a.my.site.com/portal/services/oauth2/token"},
 		{"entra", "tenant=https://login.microsoftonline.com/t.example/oauth2/v2.0/token", "issuer=" + entra},
+		{"entra", "tenant=https://portal.azure.com/#@t.example/resource/subscriptions/1", "issuer=" + entra},
+		{"entra", "tenant=https://sts.windows.net/t.example/", "issuer=" + entra},
 		{"auth0", "domain=https://t.eu.auth0.com/api/v2/", "issuer=https://t.eu.auth0.com"},
 		{
 			"cognito", "user_pool_id=https://issuer-cognito-idp.r-1.amazonaws.com/r-1_A",
@@ -257,6 +259,10 @@ func TestAPastedAddressIsUnderstood(t *testing.T) {
 			"api_url=https://1-sb1.suitetalk.api.netsuite.com/services/rest",
 		},
 		{"authentik", "base_url=id.example/application/o/a/", "issuer=https://id.example/application/o/a/.well-known/openid-configuration"},
+		{
+			"authentik", "base_url=https://id.example/if/admin/#/core/applications/a",
+			"issuer=https://id.example/application/o/a/.well-known/openid-configuration",
+		},
 		{"zitadel", "domain=https://a.zitadel.cloud/ui/console/projects", "issuer=https://a.zitadel.cloud"},
 		{"servicenow", "base_url=https://dev1.service-now.com/now/nav/ui/home", "token_url=https://dev1.service-now.com/oauth_token.do"},
 		{"shopify", "shop=https://admin.shopify.com/store/a-b/orders", "api_url=https://a-b.myshopify.com/admin/api"},
@@ -273,6 +279,7 @@ func TestWhatAServiceWouldRefuseIsRefusedAtOnce(t *testing.T) {
 	for _, c := range []struct{ preset, answers, want string }{
 		{"keycloak", "base_url=id.example/realms/a realm=b", "realm is not the one in the pasted address"},
 		{"authentik", "base_url=id.example/application/o/token/", "slug is missing"},
+		{"entra", "tenant=https://portal.azure.com/#@/resource/subscriptions/1", "tenant cannot be read from this address"},
 		{"auth0", "domain=https://manage.auth0.com/dashboard/eu/t", "domain is the dashboard's address"},
 		{"salesforce", "grant=client_credentials", "enter your My Domain"},
 		{"salesforce", "grant=jwt_bearer", "username is missing"},

@@ -65,10 +65,13 @@ func (q question) read(answer string) (string, *flows.Error) {
 	case q.Kind == server:
 		return flows.Field{Key: q.Key, Type: flows.BaseURL}.Accept(asAddress(answer))
 	}
-	if matches, _ := regexp.MatchString("^(?:"+cmp.Or(q.Pattern, usualPattern)+")$", answer); !matches {
-		return "", flows.BadSetting(q.Key, "is not written as the service writes it", "enter it like "+q.Example)
+	if matches, _ := regexp.MatchString("^(?:"+cmp.Or(q.Pattern, usualPattern)+")$", answer); matches {
+		return answer, nil
 	}
-	return answer, nil
+	if strings.Contains(answer, "://") {
+		return "", flows.BadSetting(q.Key, "cannot be read from this address", "enter it by itself, like "+q.Example)
+	}
+	return "", flows.BadSetting(q.Key, "is not written as the service writes it", "enter it like "+q.Example)
 }
 
 func asAddress(answer string) string {
