@@ -109,8 +109,12 @@ func refusal(call Call, signer flows.Signer) error {
 		return err
 	}
 	err := flows.Failed.New(call.Reply.Host+" answered "+call.Reply.StatusLine(), flows.Advice(signer, call.Reply))
-	if err.Next == "" {
-		err.Next, err.Err = "see the reply for its reason", ErrRefused
+	if err.Next != "" {
+		return err
+	}
+	err.Next, err.Err = "see the reply for its reason", ErrRefused
+	if len(call.Reply.Body) == 0 {
+		err.Next = "the reply has no body, so look for a reason in its headers"
 	}
 	return err
 }

@@ -49,6 +49,15 @@ func TestAdaptixTakesA401AsWithdrawnAccessOnlyIfTheCheckAgrees(t *testing.T) {
 	fails(t, errOf(w.other().Sign(w.ctx, "adaptix", flows.Request{})), flows.LoginNeeded)
 }
 
+func TestARefusalPointsToTheBodyOnlyIfThereIsOne(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "renteon")
+	for body, advice := range map[string]string{"staff only": "see the reply", "": "has no body"} {
+		w.answer(http.StatusForbidden, body)
+		fails(t, errOf(w.Call(w.ctx, "renteon", flows.Get("/carCategories"))), flows.Failed, advice)
+	}
+}
+
 func TestALaterCheckTakesBackARefusal(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, "obp")
