@@ -92,6 +92,22 @@ func TestTextIsToldFromBinaryData(t *testing.T) {
 	}
 }
 
+func TestEscapedLettersInJSONAreShownAsLetters(t *testing.T) {
+	for body, want := range map[string]string{
+		`{"Zo\u00eb":"\u6771\u4EAC \ud83d\ude00"}`: `{"Zoë":"東京 😀"}`,
+		`"\\u00eb \\\u00eb\n"`:                     `"\\u00eb \\ë\n"`,
+	} {
+		if got := unescapeLetters(body); got != want {
+			t.Errorf("%s is shown as %s", body, got)
+		}
+	}
+	for _, body := range []string{`"\u0022\u001b"`, `"\u202e\u200b\u00a0"`, `"\ud83d"`, `"\ud83d\u0041"`, `C:\u00eb`, `"\u00`} {
+		if got := unescapeLetters(body); got != body {
+			t.Errorf("%s is shown as %s", body, got)
+		}
+	}
+}
+
 func TestTheServerCannotChooseWhereAFileIsSaved(t *testing.T) {
 	for _, c := range []struct{ address, disposition, want string }{
 		{"https://h/invoices/7?token=secret", "", "7.pdf"},

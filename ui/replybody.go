@@ -3,12 +3,15 @@ package ui
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"mime"
 	"net/http"
 	"net/url"
 	"path"
+	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf16"
 
 	"github.com/tokentray/tokentray/flows"
 	"github.com/tokentray/tokentray/internal/base/jsonshape"
@@ -47,8 +50,50 @@ func readBody(reply flows.Reply) replyBody {
 	if depth, values := jsonshape.Of(text); depth*values <= mostIndents {
 		text = flows.Reply{Body: []byte(text)}.Formatted()
 	}
-	body.text = kit.NewDocument(text)
+	body.text = kit.NewDocument(unescapeLetters(text))
 	return body
+}
+
+// unescapeLetters writes "Zo\u00eb" in JSON as "Zoë", so that it can be read and found. Python and PHP escape every such
+// letter. Escapes for ASCII and for what cannot be seen stay, so the text is still the same JSON.
+func unescapeLetters(text string) string {
+	if !strings.Contains(text, `\u`) || !json.Valid([]byte(text)) {
+		return text
+	}
+	var shown strings.Builder
+	shown.Grow(len(text))
+	for {
+		at := strings.IndexByte(text, '\\')
+		if at < 0 {
+			shown.WriteString(text)
+			return shown.String()
+		}
+		shown.WriteString(text[:at])
+		letter, length := firstEscape(text[at:])
+		if letter > unicode.MaxASCII && letter != unicode.ReplacementChar && unicode.IsPrint(letter) {
+			shown.WriteRune(letter)
+		} else {
+			shown.WriteString(text[at : at+length])
+		}
+		text = text[at+length:]
+	}
+}
+
+// firstEscape reads the escape that a part of valid JSON starts with. The letter is 0 unless the escape is \u.
+func firstEscape(text string) (letter rune, length int) {
+	const short, long = len(`\n`), len(`\u00eb`)
+	codeOf := func(escape string) rune {
+		code, _ := strconv.ParseUint(escape[short:long], 16, 16) // valid JSON has four digits here
+		return rune(code)
+	}
+	if text[1] != 'u' {
+		return 0, short
+	}
+	letter = codeOf(text)
+	if utf16.IsSurrogate(letter) && strings.HasPrefix(text[long:], `\u`) {
+		return utf16.DecodeRune(letter, codeOf(text[long:])), 2 * long
+	}
+	return letter, long
 }
 
 func mediaType(contentType string) string {
