@@ -183,7 +183,7 @@ func BrowserFields(when Condition) []Field {
 	return []Field{
 		{
 			Key: "redirect_uri", Label: "Redirect URI", Type: Redirect, Default: DefaultRedirect, When: when,
-			Help: "Register exactly this with the provider. If it is not on this computer, you paste the address the browser lands on.",
+			Help: "Register exactly this with the provider. A web or mobile app's own address works too, in a separate window.",
 		},
 		{
 			Key: "browser", Label: "Browser command", Type: Command, Advanced: true, Group: LoginGroup, When: when,
