@@ -61,6 +61,15 @@ func TestOpenAPISchemes(t *testing.T) {
 	}
 }
 
+func TestABearerSchemeBesideOAuthIsAnAccountOfItsOwn(t *testing.T) {
+	wantNames(t, mustRead(t, `openapi: 3.0.0
+components:
+  securitySchemes:
+    app: {type: oauth2, flows: {clientCredentials: {tokenUrl: "https://example.com/token"}}}
+    personal: {type: http, scheme: bearer}
+`, Options{}), "api-app", "api")
+}
+
 func TestAnHTTPFileTakesItsEnvironments(t *testing.T) {
 	dir := folderWith(t, map[string]string{
 		"depot.http":                   sample(t, "depot.http"),

@@ -43,6 +43,7 @@ func (o *openAPI) addScheme(name string, scheme source.Value) {
 
 // addFolder gives the scheme's operations to the first folder that is added for it.
 func (o *openAPI) addFolder(scheme, title string, a *tree.Auth) {
+	a.IsScheme = true
 	folder := &tree.Node{Name: title, Auth: a}
 	o.root.Adopt(folder)
 	o.folders[scheme] = cmp.Or(o.folders[scheme], folder)

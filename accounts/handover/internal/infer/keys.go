@@ -25,7 +25,7 @@ func (s *survey) mayLast(use keyUse) bool {
 }
 
 // addKeys makes accounts of the credentials that do not come from a login.
-func (s *survey) addKeys(keys []keyUse, hasLogin bool) {
+func (s *survey) addKeys(keys []keyUse, hasLoginRequest bool) {
 	byText := map[[5]string]*candidate{}
 	isLogin := s.loginNodes()
 	doubted := 0
@@ -35,6 +35,7 @@ func (s *survey) addKeys(keys []keyUse, hasLogin bool) {
 		}
 		isScripted := s.scripts.fetch && !k.carrier.isKey() ||
 			slices.ContainsFunc(k.carrier.variables, func(name string) bool { return s.scripts.sets[name] })
+		hasLogin := hasLoginRequest || len(s.oauthAccounts) > 0 && !k.auth.IsScheme
 		isPasted := (hasLogin || isScripted) && s.isPasted(k)
 		if isLogin[k.Node] || isPasted && !s.mayLast(k) {
 			continue

@@ -64,14 +64,14 @@ func (w *walker) survey(calls []call) {
 	}
 	keys := s.trace()
 	s.chooseLogins()
-	hasLogin := len(w.oauthAccounts) > 0 || slices.ContainsFunc(s.logins, func(l *login) bool { return l.doubt == "" })
+	hasLoginRequest := slices.ContainsFunc(s.logins, func(l *login) bool { return l.doubt == "" })
 	s.addLogins()
 	for _, f := range w.oauthAccounts {
 		if f.api.total == 0 {
 			f.api = s.pasted.api
 		}
 	}
-	s.addKeys(keys, hasLogin)
+	s.addKeys(keys, hasLoginRequest)
 	s.addSigners()
 }
 
@@ -96,7 +96,7 @@ func (s *survey) sort(c call) {
 		s.devices = append(s.devices, c)
 	case c.mayLogIn():
 		s.logins = append(s.logins, &login{call: c})
-		if p.purpose == unsaid { // it may well be an ordinary request
+		if p.purpose == unsaid || c.auth.IsScheme && c.auth.Kind == tree.TokenKind && !c.sendsSecret() { // it may well be an ordinary request
 			s.others = append(s.others, c)
 		}
 	default:

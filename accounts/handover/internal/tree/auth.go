@@ -35,6 +35,7 @@ const (
 type Auth struct {
 	Kind     string // a provider's name, another kind's, or "" for none
 	Disabled bool
+	IsScheme bool // the API declares it as a way of its own, so it is no leftover of another
 	Settings flows.Settings
 	Params   []Param
 	Remarks  []string // where TokenTray will act differently
