@@ -139,7 +139,7 @@ func TestTheTrayShowsATimeAndChangesItsItemsInPlace(t *testing.T) {
 	d.Launch(rig.Tokentray(), "--hidden")
 	before := d.TrayItem("(token until ", "Copy token")
 	d.Run(rig.Tokenctl(), "set", "renteon", "label=Another label")
-	if after := d.TrayItem("Another label (token until "); after.ID != before.ID {
+	if after := d.TrayItem("Another label", "(token until "); after.ID != before.ID {
 		t.Errorf("item %d was replaced by item %d", before.ID, after.ID)
 	}
 }
