@@ -13,12 +13,16 @@ import (
 // planSignals sees to it that a child gets each signal once, since many programs take a second one for
 // "stop at once". It is called before the child starts, which may have ended when a signal is passed on.
 func planSignals(child *exec.Cmd) (passOn func(syscall.Signal)) {
-	if isAtTerminal() { // the child must stay in our group to read there, and so gets Ctrl-C and Ctrl-\ itself
+	// At a terminal the child must stay in our group to read there, and so gets Ctrl-C and Ctrl-\ itself.
+	if isTerminal(os.Stdin) || isTerminal(os.Stderr) {
 		return func(received syscall.Signal) {
 			if received != syscall.SIGINT && received != syscall.SIGQUIT {
 				_ = child.Process.Signal(received)
 			}
 		}
+	}
+	if isInForeground() { // a program has redirected us, and may interrupt us alone: twice is better than never
+		return func(received syscall.Signal) { _ = child.Process.Signal(received) }
 	}
 	// We cannot tell whether a signal was sent to us or to our whole group, so the child gets a group of its own.
 	child.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
@@ -26,10 +30,7 @@ func planSignals(child *exec.Cmd) (passOn func(syscall.Signal)) {
 	return func(received syscall.Signal) { _ = syscall.Kill(-child.Process.Pid, received) }
 }
 
-func isAtTerminal() bool {
-	if isTerminal(os.Stdin) || isTerminal(os.Stderr) {
-		return true
-	}
+func isInForeground() bool {
 	terminal, err := os.Open("/dev/tty") // where ssh and sudo ask, whatever is redirected
 	if err != nil {
 		return false
