@@ -66,6 +66,34 @@ func TestNoCookieReachesAnotherAccountsAPI(t *testing.T) {
 	})
 }
 
+// The folder of /KEY is /, which all accounts share. Where each request is signed, the API is asked for / all the same.
+func TestACookieWithoutAPathStaysBelowTheKey(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{bearer, "oauth1"} {
+		t.Run(name, func(t *testing.T) {
+			w := start(t, name, ownAPI(t, cookieAPI))
+			w.keepsCookies()
+			w.get(setting("sid=admin"))
+			w.equal("what the first was sent", w.get("/orders").Text(), "sid=admin")
+			w.address = w.addAccount("buyer")
+			w.equal("what the second was sent", w.get("/orders").Text(), "")
+		})
+	}
+}
+
+func TestAnAPICannotSetACookieForAnotherAccount(t *testing.T) {
+	w := start(t, bearer, ownAPI(t, cookieAPI))
+	w.keepsCookies()
+	w.address = w.serveWithoutKey(bearer)
+	first, second := w.address, w.addAccount("buyer")
+	marked := w.get("/" + setting("sid=admin")).Header["Set-Cookie"][1]
+	w.address = second
+	w.get("/" + setting(strings.Replace(marked, "admin", "planted", 1)))
+	w.equal("whether the second was sent the first's", strings.Contains(w.get("/").Text(), "admin"), false)
+	w.address = first
+	w.equal("what the first was sent", w.get("/").Text(), "sid=admin")
+}
+
 func TestTheCallersCookiesGoWithThoseOfTheAccount(t *testing.T) {
 	site := ownAPI(t, func(out http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/login" {

@@ -102,30 +102,37 @@ func (p pointer) rewriteCookies(header http.Header, s *account.State) {
 func (p pointer) localCookies(line, mark string) (lines []string) {
 	cookie, rest, _ := strings.Cut(line, ";")
 	path, attributes := readAttributes(rest)
+	isAtTheTop := strings.Count(p.from.EscapedPath(), "/") <= strings.Count(pathOnward(p.api), "/")+1
 	places := []string{""} // without a path, the caller takes the request's folder (RFC 6265, section 5.1.4)
 	if strings.HasPrefix(path, "/") {
 		places = p.localPaths(path)
-	} else if p.from.EscapedPath() == pathOnward(p.api) { // that folder would be above the key
+	} else if isAtTheTop { // that folder may be above the key
 		places = p.localPaths("/")
 	}
 
-	forms := []string{cookie}
-	needsHTTPS := strings.HasPrefix(cookie, "__") // clients refuse __Host- and __Secure- cookies over http
-	if pathOnward(p.local) == "" || needsHTTPS {
-		forms = append(forms, mark+cookie)
-		if len(mark+cookie) > largestCookie { // a client might keep only the unmarked one, and send it to every account
-			forms = forms[1:]
-		}
-	}
 	for _, place := range places {
 		if place != "" {
 			place = "; Path=" + place
 		}
-		for _, form := range forms {
+		for _, form := range p.formsOf(cookie, mark) {
 			lines = append(lines, form+place+attributes)
 		}
 	}
 	return lines
+}
+
+// formsOf returns the cookies that the caller is given for one of the API's.
+func (p pointer) formsOf(cookie, mark string) []string {
+	needsHTTPS := strings.HasPrefix(cookie, "__") // clients refuse __Host- and __Secure- cookies over http
+	switch {
+	case strings.HasPrefix(cookie, markStart): // as it is, it could replace another account's
+		return []string{mark + cookie}
+	case pathOnward(p.local) != "" && !needsHTTPS:
+		return []string{cookie}
+	case len(mark+cookie) > largestCookie: // a client might keep only the unmarked one, and send it to every account
+		return []string{mark + cookie}
+	}
+	return []string{cookie, mark + cookie}
 }
 
 // readAttributes returns a cookie's path, and those of its other attributes that hold for http://127.0.0.1.
