@@ -39,6 +39,7 @@ func (s *Server) admit(ctx context.Context, e entry) (a admission, admitted bool
 
 // pageOf returns the origin of the web page that has made a request, or "" if none has. Browsers leave
 // out Origin for links, images and scripts, but not Sec-Fetch-Site, which is "none" for a typed address.
+// Chromium also says "none" when a page's speculation rules have it fetch an address, and then adds Sec-Purpose.
 func (s *Server) pageOf(header http.Header) string {
 	if s.isProgramsWebSocket(header) {
 		return ""
@@ -46,7 +47,8 @@ func (s *Server) pageOf(header http.Header) string {
 	if origins := header["Origin"]; len(origins) > 0 {
 		return strings.Join(origins, " ")
 	}
-	if site := header.Get("Sec-Fetch-Site"); site == "" || site == "none" {
+	site := header.Get("Sec-Fetch-Site")
+	if (site == "" || site == "none") && header["Sec-Purpose"] == nil {
 		return ""
 	}
 	if origin := flows.Origin(header.Get("Referer")); origin != "" {

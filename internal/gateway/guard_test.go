@@ -43,6 +43,7 @@ func TestWhatTheGuardsRefuseIsNotSent(t *testing.T) {
 		get + "Origin: http://HOST\n":                                           "foreign_origin",
 		get + "Origin: null\n":                                                  "foreign_origin",
 		get + "Origin: http://localhost:8080\nOrigin: https://evil.example\n":   "foreign_origin",
+		get + "Sec-Fetch-Site: none\nSec-Purpose: prefetch\n":                   "foreign_origin",
 		get + "Sec-Fetch-Site: cross-site\n":                                    "foreign_origin",
 		get + "Sec-Fetch-Site: same-site\nReferer: http://localhost:9/\n":       "foreign_origin",
 	} {
