@@ -67,6 +67,10 @@ func TestLinksInJSONAreMadeLocalAndNoOtherByteChanges(t *testing.T) {
 			`["API/o?a=1&access_token=TOKEN&b=2"]`:                     `["LOCAL/o?a=1&b=2"]`,
 			"\ufeff[\r\n\"\xff\", \"API/o\"]\n":                        "\ufeff[\r\n\"\xff\", \"LOCAL/o\"]\n",
 
+			`["API/o?access_token=TOKEN&q=<\\u0026>"]`: `["LOCAL/o?q=<\\u0026>"]`,
+
+			`["httpdocs/to/http://example.com", "http/../../../../://"]`: "",
+
 			`{"API/key" : 1, "text": "see \"API/o\"", "prose": "API/o is down"}`: "",
 			`["APIary", "http://HOST/login", "http://HOST0/api", "/api/o", "API`: "",
 		} {

@@ -164,7 +164,8 @@ func (p pointer) pointJSON(quoted []byte) []byte {
 		return nil
 	}
 	beforeQuery, _, _ := strings.Cut(address, "?")
-	if !utf8.Valid(quoted) || strings.Contains(beforeQuery, " ") || !strings.Contains(beforeQuery, "://") {
+	isAbsolute := strings.HasPrefix(address, "https://") || strings.HasPrefix(address, "http://")
+	if !isAbsolute || !utf8.Valid(quoted) || strings.Contains(beforeQuery, " ") {
 		return nil
 	}
 	local := p.point(address)
@@ -173,8 +174,11 @@ func (p pointer) pointJSON(quoted []byte) []byte {
 	}
 	replaced, keepsItsEnd := strings.CutSuffix(address, local[len(p.local):])
 	if !keepsItsEnd { // the credential was taken out
-		encoded, _ := json.Marshal(local) // a string cannot fail
-		return bytes.ReplaceAll(encoded, []byte(`\u0026`), []byte("&"))
+		var encoded bytes.Buffer
+		encoder := json.NewEncoder(&encoded)
+		encoder.SetEscapeHTML(false)
+		_ = encoder.Encode(local) // a string cannot fail
+		return bytes.TrimSpace(encoded.Bytes())
 	}
 	return slices.Concat([]byte(`"`+p.local), afterDecoded(quoted[1:], len(replaced)))
 }
