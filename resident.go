@@ -88,7 +88,7 @@ func runResident(ctx context.Context, o options, keeper *tray.Keeper, panelCame 
 	defer ownLog.Close()
 	defer windowLog.Close()
 	ownLog.TakeCrashes()
-	log.SetOutput(ownLog) // systray's complaints too
+	log.SetOutput(logfile.WithoutReplies(ownLog)) // systray's complaints too
 	log.Print("TokenTray ", version.Number, " started")
 
 	var copies clipboard.Clipboard

@@ -5,16 +5,19 @@
 package main
 
 import (
+	"log"
 	"os"
 	"strings"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/internal/base/interrupt"
+	"github.com/tokentray/tokentray/internal/base/logfile"
 )
 
 func main() { os.Exit(run(accounts.UserOptions)) }
 
 func run(options func() (accounts.Options, error)) int {
+	log.SetOutput(logfile.WithoutReplies(os.Stderr))
 	c := &cli{ctx: interrupt.Context(), options: options}
 
 	// Scripts run this one form in loops, and it needs none of the other commands or their flags.
