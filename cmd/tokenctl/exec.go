@@ -20,7 +20,7 @@ func (c *cli) exec() *cobra.Command {
 	var noKey bool
 	var count int // of the names
 	short := "Run a command with a local address in " + urlVariable
-	command := c.forAccount("exec NAME... -- COMMAND...", short, func(first string, rest []string) error {
+	command := c.forAccount("exec NAME... [flags] -- COMMAND...", short, func(first string, rest []string) error {
 		return c.runExec(append([]string{first}, rest[:count-1]...), noKey, rest[count-1:])
 	})
 	command.Long = short + ", which is the first account's.\n" +
@@ -50,7 +50,8 @@ func (c *cli) runExec(names []string, noKey bool, args []string) error {
 		}
 	}
 	defer closeServers()
-	c.prepareToServe()
+	finish := c.prepareToServe(names...)
+	defer finish()
 	for i, name := range names {
 		c.subject = name
 		token, err := c.plainToken(name)

@@ -18,11 +18,17 @@ import (
 )
 
 func (c *cli) gateway() *cobra.Command {
-	var port uint16
+	var port string
 	var noKey bool
 	const short = "Serve a local address that signs what is sent to it, until interrupted"
-	command := c.forAccount("gateway NAME", short, func(name string, _ []string) error { return c.runGateway(name, int(port), noKey) })
-	command.Flags().Uint16Var(&port, "port", 0, "listen on this `PORT`, so that the address stays the same; the default is a free one")
+	command := c.forAccount("gateway NAME", short, func(name string, _ []string) error {
+		number, err := strconv.ParseUint(port, 10, 16)
+		if err != nil {
+			return flows.Invalid.New("--port is not a port", "give a number up to 65535, or leave it out for a free one")
+		}
+		return c.runGateway(name, int(number), noKey)
+	})
+	command.Flags().StringVar(&port, "port", "0", "listen on this `PORT`, so that the address stays the same; 0 picks a free one")
 	addNoKeyFlag(command, &noKey)
 	return command
 }
@@ -45,7 +51,8 @@ func (c *cli) runGateway(name string, port int, noKey bool) error {
 	if err := c.unlock(c.m.Prepare); err != nil {
 		return err
 	}
-	c.prepareToServe()
+	finish := c.prepareToServe(name)
+	defer finish()
 	server, err := c.listenFor(name, port, noKey)
 	if err != nil {
 		return err
@@ -69,10 +76,18 @@ func (c *cli) runGateway(name string, port int, noKey bool) error {
 	return c.m.Close()
 }
 
-func (c *cli) prepareToServe() {
+// prepareToServe returns a function that lists the last requests, of which no event has told yet.
+func (c *cli) prepareToServe(names ...string) (finish func()) {
 	memory.SetPace(memory.Serving)
-	if c.verbose {
-		c.m.Subscribe(c.passingLogger())
+	if !c.verbose {
+		return func() {}
+	}
+	logPassing := c.passingLogger()
+	c.m.Subscribe(logPassing)
+	return func() {
+		for _, name := range names {
+			logPassing(accounts.Event{Kind: accounts.Passed, Account: name})
+		}
 	}
 }
 
@@ -143,7 +158,10 @@ func (c *cli) url() *cobra.Command {
 			return nil
 		case replace && key == "":
 			c.tell("the old address with a key is withdrawn; the one without a key stays the same")
-		case !isListening(port):
+		case key == "" && port == p.GatewayPort, !isListening(port):
+			if clash := c.portClash(account, p.GatewayPort); clash != nil {
+				return clash
+			}
 			c.tell("nothing listens on port " + strconv.Itoa(port) + " yet; start TokenTray, or tokenctl watch")
 		}
 		_, err = fmt.Println(gateway.Address(port, key))
@@ -151,6 +169,18 @@ func (c *cli) url() *cobra.Command {
 	})
 	command.Flags().BoolVar(&replace, "new", false, "make a new address, and withdraw the old one")
 	return command
+}
+
+// portClash says why no program would serve the account's address without a key, or is nil.
+func (c *cli) portClash(a accounts.Account, sharedPort int) error {
+	if gateway.OwnPort(a) == 0 {
+		return nil
+	}
+	if err := c.unlock(c.m.Load); err != nil {
+		return err
+	}
+	_, unserved := gateway.AssignPorts(c.m.Snapshot().Accounts, sharedPort)
+	return unserved[a.Name]
 }
 
 // isListening gives the tray app a moment to see a gateway that has only just been turned on.

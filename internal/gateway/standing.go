@@ -98,7 +98,7 @@ func (s *Standing) Update(all []accounts.Account, sharedPort int) Unserved {
 	}
 	wanted := slices.DeleteFunc(slices.Clone(all), func(a accounts.Account) bool { return !IsOn(a) })
 	routes := s.updateRoutes(wanted)
-	ownPorts, unserved := assignPorts(wanted, sharedPort)
+	ownPorts, unserved := AssignPorts(wanted, sharedPort)
 	for name, server := range s.own {
 		if server.Port() != ownPorts[name] {
 			server.Close()
@@ -148,8 +148,8 @@ func (s *Standing) updateRoutes(wanted []accounts.Account) map[string]*route {
 	return now
 }
 
-// assignPorts gives a port that two accounts want to neither, since a caller could not tell whom it acts as.
-func assignPorts(wanted []accounts.Account, sharedPort int) (map[string]int, Unserved) {
+// AssignPorts gives a port that two accounts want to neither, since a caller could not tell whom it acts as.
+func AssignPorts(wanted []accounts.Account, sharedPort int) (map[string]int, Unserved) {
 	claims := map[int][]string{}
 	for _, a := range wanted {
 		if port := OwnPort(a); port != 0 {
