@@ -87,6 +87,7 @@ e2e: build e2e/interop/node_modules ## Test the built programs on a private desk
 	@scripts/need $(DESKTOP_PACKAGES) $(WAYLAND_PACKAGES) $(PROXY_PACKAGES) x11-utils $(OAUTHLIB_PACKAGES) openssl=openssl chromium=chromium,chromium-browser,google-chrome
 	@scripts/need $(SIGNER_PACKAGES) $(CLIENT_PACKAGES) $(DJANGO_PACKAGES)
 	go test -tags e2e -count=1 -p 1 -timeout 30m ./e2e ./e2e/interop ./internal/platform/...
+	go test -tags e2e -count=1 -run AnotherUser ./internal/gateway
 
 e2e/interop/node_modules: e2e/interop/package-lock.json
 	@scripts/need nodejs=node npm=npm
