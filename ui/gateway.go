@@ -26,7 +26,7 @@ type gatewayCard struct {
 
 	box, details                 *fyne.Container
 	serve, withoutKey, rewriting *kit.Check
-	address, remarks             *kit.Text
+	address, remarks, caution    *kit.Text
 	newAddress                   *kit.Button
 	problem                      *accountNotice
 }
@@ -34,7 +34,7 @@ type gatewayCard struct {
 func newGatewayCard(w *window) *gatewayCard {
 	g := &gatewayCard{
 		window: w, problem: newAccountNotice(w.app, nil),
-		address: kit.NewText("", kit.Code), remarks: kit.NewText("", kit.Muted, kit.Wrapped),
+		address: kit.NewText("", kit.Code), remarks: kit.NewText("", kit.Muted, kit.Wrapped), caution: kit.NewText("", kit.Muted),
 	}
 	g.serve = kit.NewCheck("Serve a local address", false, g.onServe)
 	g.withoutKey = kit.NewCheck("Without a key, for Playwright and SDKs", false, g.onWithoutKey)
@@ -44,7 +44,8 @@ func newGatewayCard(w *window) *gatewayCard {
 	g.newAddress = kit.NewButton("New address…", nil, g.onNewAddress)
 	copyAddress := kit.NewButton("Copy local address", theme.ContentCopyIcon(), func() { w.app.send(link.CopyAddress, g.account.Name) })
 	options := kit.Column(0, g.withoutKey, g.rewriting)
-	g.details = kit.Column(kit.Gap+kit.Tight, g.address.Box, g.problem.box, kit.Row(copyAddress, g.newAddress), options)
+	address := kit.Column(kit.Tight, g.address.Box, g.caution.Box)
+	g.details = kit.Column(kit.Gap+kit.Tight, address, g.problem.box, kit.Row(copyAddress, g.newAddress), options)
 	g.box = kit.Card(kit.Column(kit.Gap, g.serve, g.remarks.Box, g.details))
 	return g
 }
@@ -61,11 +62,10 @@ func (g *gatewayCard) show(a accounts.Account) {
 	kit.SetVisible(g.details, on)
 	kit.SetVisible(g.newAddress, ownPort == 0)
 	g.address.Set(either(ownPort == 0, gateway.Address(app.Prefs.GatewayPort, flows.Masked), gateway.Address(ownPort, "")))
+	// Each kind has one line, so that the switches stay under the pointer.
+	g.caution.Set(either(ownPort == 0, "Treat it as a password.", "It serves only your own programs."))
 
 	remarks := "Use it in place of " + cmp.Or(gateway.API(a), "the API's address") + ", and every request is signed for you."
-	if ownPort != 0 {
-		remarks += " It serves only your own programs."
-	}
 	if on && a.Settings.On("gateway_read_only") {
 		remarks += " It allows only GET and HEAD."
 	}

@@ -63,8 +63,10 @@ func TestTheCardAsksWhereTheAddressLeadsAndOffersOneWithoutAKey(t *testing.T) {
 	u.taps("Serve")
 	u.sees("in place of "+api, "New address…")
 
+	u.sees("Treat it as a password.")
 	u.ticks("Without a key, for Playwright and SDKs")
 	u.sees("It serves only your own programs.")
+	u.doesNotSee("Treat it as a password.", "signed for you. It serves") // a longer remark would move the switches
 	u.doesNotSee("New address…")
 	address := u.copies("Copy local address")
 	if address != flows.Origin(address) {
