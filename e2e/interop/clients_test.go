@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -25,8 +26,8 @@ import (
 	"github.com/tokentray/tokentray/internal/sandbox"
 )
 
-// A pagingShop gives each client four pages of orders. It wants back the cookie of the page before, and
-// no other, and ends the client's token after the second page.
+// A pagingShop gives each client four pages of orders. It wants back the cookie of the page before, the one
+// that only the first page sets, and no other. It ends the client's token after the second page.
 type pagingShop struct {
 	mu      sync.Mutex
 	clients map[string]string // by token
@@ -49,12 +50,13 @@ func (s *pagingShop) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	before, _ := strconv.Atoi(r.FormValue("after"))
 	wanted := ""
 	if before > 0 {
-		wanted = fmt.Sprintf("cursor=%s-%d", client, before)
+		wanted = fmt.Sprintf("cursor=%s-%d; visitor=%[1]s", client, before)
 	}
+	cookies := slices.Sorted(strings.SplitSeq(r.Header.Get("Cookie"), "; "))
 	switch {
 	case client == "":
 		http.Error(w, "the token has expired", http.StatusUnauthorized)
-	case r.URL.Path != "/api/v1/orders" || r.Header.Get("Cookie") != wanted:
+	case r.URL.Path != "/api/v1/orders" || strings.Join(cookies, "; ") != wanted:
 		http.Error(w, fmt.Sprintf("%s came with the cookies %q", r.URL, r.Header["Cookie"]), http.StatusBadRequest)
 	default:
 		s.servePage(w, r, client, before+1)
@@ -71,6 +73,9 @@ func (s *pagingShop) servePage(w http.ResponseWriter, r *http.Request, client st
 		maps.DeleteFunc(s.clients, func(_, owner string) bool { return owner == client })
 	}
 	w.Header().Set("Set-Cookie", "cursor="+order+"; Path=/api; Domain=shop.example; Secure; HttpOnly")
+	if page == 1 {
+		w.Header().Add("Set-Cookie", "visitor="+client+"; Path=/")
+	}
 	var body io.Writer = w
 	if strings.Contains(r.Header.Get("Accept-Encoding"), "gzip") {
 		w.Header().Set("Content-Encoding", "gzip")
