@@ -94,9 +94,9 @@ func (c *cli) prepareToServe(names ...string) (finish func()) {
 // listenFor returns a server that is the account's address, or one that has yet to be given a key.
 func (c *cli) listenFor(name string, port int, noKey bool) (*gateway.Server, error) {
 	if noKey {
-		return gateway.ListenWithoutKey(gateway.Options{Port: port}, c.m, name)
+		return gateway.ListenWithoutKey(port, c.m, name)
 	}
-	return gateway.Listen(gateway.Options{Port: port})
+	return gateway.Listen(port)
 }
 
 // passingLogger says which requests have passed, or the latest of them if they come too fast.

@@ -139,7 +139,7 @@ func TestAWebSocketIsOpenedByPythonButNotByTheAPIsOwnPage(t *testing.T) {
 		opened.Add(1)
 		websocket.Server{Handler: func(conn *websocket.Conn) { fmt.Fprint(conn, r.Header.Get("Authorization")) }}.ServeHTTP(w, r)
 	})
-	server, err := gateway.ListenWithoutKey(gateway.Options{}, d.Manager, account)
+	server, err := gateway.ListenWithoutKey(0, d.Manager, account)
 	must(t, err)
 	defer server.Close()
 

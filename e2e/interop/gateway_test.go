@@ -100,7 +100,7 @@ Promise.all([
 func TestChromiumIsServedOnlyFromAnAllowedPage(t *testing.T) {
 	t.Parallel()
 	_, d, _ := loggedIn(t, "obp", sandbox.Options{})
-	server, err := gateway.Listen(gateway.Options{})
+	server, err := gateway.Listen(0)
 	must(t, err)
 	defer server.Close()
 	address, err := server.Serve(t.Context(), d.Manager, "obp")

@@ -31,12 +31,6 @@ type limits struct {
 
 var usualLimits = limits{connections: 512, headerBytes: 64 << 10, header: 10 * time.Second, silence: time.Minute}
 
-// Options say where a [Server] listens.
-type Options struct {
-	Port int        // 0 for a free one
-	Busy func(bool) // told when the first connection opens and when the last one closes; may be nil
-}
-
 // A Server is one port on loopback.
 type Server struct {
 	port   string
@@ -56,17 +50,17 @@ func Address(port int, key string) string {
 // Host is where a server on this port listens.
 func Host(port int) string { return "127.0.0.1:" + strconv.Itoa(port) }
 
-// Listen returns a server for addresses with a key, which has none yet.
-func Listen(options Options) (*Server, error) {
+// Listen returns a server for addresses with a key, which has none yet. Port 0 stands for a free one.
+func Listen(port int) (*Server, error) {
 	served := &routes{}
-	return listen(options.Port, byKey{served}, served, &traffic{tell: options.Busy}, usualLimits)
+	return listen(port, byKey{served}, served, &traffic{}, usualLimits)
 }
 
 // ListenWithoutKey returns a server whose whole port is one account's address, for this user's programs.
-func ListenWithoutKey(options Options, m *accounts.Manager, name string) (*Server, error) {
+func ListenWithoutKey(port int, m *accounts.Manager, name string) (*Server, error) {
 	served, only := &routes{}, &route{name: name, relay: m.Relay(name)}
 	served.add(only)
-	return listen(options.Port, sameUser{route: only}, served, &traffic{tell: options.Busy}, usualLimits)
+	return listen(port, sameUser{route: only}, served, &traffic{}, usualLimits)
 }
 
 func listen(port int, door door, served *routes, traffic *traffic, limits limits) (*Server, error) {

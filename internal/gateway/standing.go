@@ -17,7 +17,7 @@ import (
 // there is one. Its methods belong to one goroutine.
 type Standing struct {
 	Manager *accounts.Manager
-	Busy    func(bool) // see [Options]
+	Busy    func(bool) // told when the first connection opens and when the last one closes; may be nil
 
 	routes  routes
 	traffic *traffic

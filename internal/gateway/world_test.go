@@ -85,7 +85,7 @@ func throughEachDoor(t *testing.T, changes flows.Settings, test func(*world)) {
 }
 
 func (w *world) serveWithoutKey(name string) (address string) {
-	server, err := ListenWithoutKey(Options{}, w.Manager, name)
+	server, err := ListenWithoutKey(0, w.Manager, name)
 	w.must(err)
 	w.Cleanup(server.Close)
 	return Address(server.Port(), "")
