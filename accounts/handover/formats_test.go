@@ -3,6 +3,7 @@ package handover
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -61,6 +62,53 @@ func TestOpenAPISchemes(t *testing.T) {
 	}
 }
 
+const openAPIHead = "openapi: 3.0.0\nservers: [{url: 'https://api.example.com'}]\nsecurity: [{s: []}]\n"
+
+func withLoginPath(item string) string {
+	return openAPIHead + "components: {securitySchemes: {s: {type: http, scheme: bearer}}}\npaths: {/a: {get: {}}, /login: {" + item + "}}"
+}
+
+func TestALoginAmongOpenAPIOperations(t *testing.T) {
+	const (
+		body = "requestBody: {content: {application/json: {schema: {properties: {user: {}, password: {}}}}}}"
+		own  = "servers: [{url: 'https://id.example.com/'}]"
+	)
+	elsewhere := flows.Settings{"login_url": "https://id.example.com/login", "api_url": "https://api.example.com"}
+	sent := flows.Settings{"login_body": `{"password":"{password}","user":"{username}"}`}
+	for name, c := range map[string]struct {
+		item string
+		want flows.Settings
+	}{
+		"its own server":       {"post: {security: [], " + own + ", " + body + "}", elsewhere},
+		"its path's server":    {own + ", post: {security: [], " + body + "}", elsewhere},
+		"a charset":            {"post: {" + strings.Replace(body, "json", "json;charset=utf-8", 1) + "}", sent},
+		"an optional password": {"post: {" + strings.Replace(body, "properties", "required: [user], properties", 1) + "}", sent},
+		"its path's header": {
+			"parameters: [{in: header, name: X-Tenant, required: true}], post: {" + body + "}",
+			flows.Settings{"login_headers": "?X-Tenant: {{X-Tenant}}\n"},
+		},
+		"a GET": {
+			"get: {security: [], parameters: [{in: query, name: user, required: true}, {in: query, name: password, required: true}]}",
+			flows.Settings{"login_method": "GET", "login_body": "user={username}&password={password}"},
+		},
+	} {
+		t.Run(name, func(t *testing.T) { wantOne(t, mustRead(t, withLoginPath(c.item), Options{}), "session", c.want) })
+	}
+}
+
+func TestAReferenceThatIsNotFollowedIsNamed(t *testing.T) {
+	for want, text := range map[string]string{
+		"paths: it is described in another file":      openAPIHead + "paths: {$ref: paths.yaml}",
+		"components: it is described in another file": openAPIHead + "components: {$ref: parts.yaml}",
+		"schemes: it is described in another file":    openAPIHead + "components: {securitySchemes: {$ref: schemes.yaml}}",
+		"s: its $ref leads to nothing":                openAPIHead + "components: {securitySchemes: {s: {$ref: '#/none'}}}",
+		"or in a circle":                              openAPIHead + "components: {securitySchemes: {s: {$ref: '#/components/securitySchemes/s'}}}",
+		"its body is in another file":                 withLoginPath("post: {requestBody: {$ref: login.yaml}}"),
+	} {
+		t.Run(want, func(t *testing.T) { wantSkips(t, mustRead(t, text, Options{}), want) })
+	}
+}
+
 func TestABearerSchemeBesideOAuthIsAnAccountOfItsOwn(t *testing.T) {
 	wantNames(t, mustRead(t, `openapi: 3.0.0
 components:
@@ -93,6 +141,24 @@ func TestAnHTTPFileTakesItsEnvironments(t *testing.T) {
 	}
 }
 
+func TestAnHTTPFileSaysWhereItsValuesComeFrom(t *testing.T) {
+	dir := folderWith(t, map[string]string{
+		"a.http":                       "@v=1\n###\nPOST {{host}}/{{v}}/login\n\nuser=u&password=hunter2&site={{site}}\n###\n@v=2",
+		"http-client.env.json":         `{"test": {"host": "https://example.com"}}`,
+		"http-client.private.env.json": `{"test": {"site": "hunter3"}}`,
+	})
+	bundle := mustReadFile(t, filepath.Join(dir, "a.http"), Options{Environment: filepath.Join(dir, "http-client.private.env.json")})
+	wantOne(t, bundle, "session", flows.Settings{"login_body": "?user={username}&password={password}&site={{site}}"})
+	if !slices.Equal(bundle.SecretVariables, []string{"site"}) {
+		t.Errorf("the secret variables are %q", bundle.SecretVariables)
+	}
+	for _, want := range []string{"the variables in http-client.env.json", "the last value of v"} {
+		if got := fmt.Sprint(bundle.Evidence); !strings.Contains(got, want) {
+			t.Errorf("got %s, want %q", got, want)
+		}
+	}
+}
+
 func TestTheWaysOfHTTPFiles(t *testing.T) {
 	const login = "POST https://example.com/login\n\nuser=u&\npassword=hunter2\n"
 	for _, c := range []struct {
@@ -104,6 +170,9 @@ func TestTheWaysOfHTTPFiles(t *testing.T) {
 		}},
 		{"# @name a\n" + login + "###\nGET https://example.com/a\nAuthorization: Bearer {{a.response.headers.X-Id}}", "session", flows.Settings{
 			"token_path": "header:X-Id",
+		}},
+		{"GET https://example.com/a\n\n" + login + "\nGET https://example.com/b\nX-Token: {{t}}", "session", flows.Settings{
+			"password": "hunter2", "token_header": "X-Token: {token}",
 		}},
 		{"GET /a\nHost: example.com\nAuthorization: Basic u hunter2", "basic", flows.Settings{"password": "hunter2", "api_url": "https://example.com"}},
 		{"GET https://example.com/a\nAuthorization: Basic u:hunter2", "basic", flows.Settings{"username": "u", "password": "hunter2"}},

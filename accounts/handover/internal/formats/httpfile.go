@@ -26,7 +26,9 @@ var (
 	replyReference = lazy.Regexp(`\{\{\s*(([\w-]+)\.response\.(body|headers)\.([^{}]*?))\s*\}\}`)
 	// outsideVariable has its value in the system's environment or in a .env file, neither of which is read.
 	outsideVariable = lazy.Regexp(`\{\{\s*\$(?:dotenv +%?|processEnv +%?|env\.|shared +)([\w.-]+)\s*\}\}`)
-	wordStep        = lazy.Regexp(`/([A-Za-z_-]+)/?(?:\?|$)`)
+	// nextRequest is a line that starts one even where the ### before it is missing.
+	nextRequest = lazy.Regexp(`^(?:GET|POST|PUT|PATCH|DELETE) +(?:https?://|\{\{)`)
+	wordStep    = lazy.Regexp(`/([A-Za-z_-]+)/?(?:\?|$)`)
 )
 
 // comment returns the text of a line that is one.
@@ -59,6 +61,9 @@ func readHTTPFile(path, text string, beside Beside) (tree.File, error) {
 	}
 	r.keepReplies(text)
 	file := tree.File{Format: ".http file", TakesEnvironment: true, Skipped: r.skipped.List()}
+	if r.setTwice != "" {
+		file.Assumed = []string{"you want the last value of " + tree.Shorten(r.setTwice, 40) + ", which the file sets more than once"}
+	}
 	environments, err := httpEnvironments(path, beside, &file)
 	file.Collections = []*tree.Collection{{Root: root, Environments: environments}}
 	return file, err
@@ -75,8 +80,16 @@ type httpReader struct {
 	lines     []string
 	at        int
 	variables map[string]string // each as it was set last
+	setTwice  string            // one of them that has had different values
 	named     map[string]*tree.Node
 	skipped   tree.Notes
+}
+
+func (r *httpReader) set(name, text string) {
+	if old, isSet := r.variables[name]; isSet && old != text {
+		r.setTwice = cmp.Or(r.setTwice, name)
+	}
+	r.variables[name] = text
 }
 
 // next returns the next line of the current request, without the space around it.
@@ -104,7 +117,8 @@ func (r *httpReader) request() *tree.Node {
 				r.named[name[1]], n.Name = n, cmp.Or(n.Name, name[1])
 			}
 		} else if match := variableLine().FindStringSubmatch(line); match != nil {
-			r.variables[match[1]], own[match[1]] = match[2], match[2]
+			r.set(match[1], match[2])
+			own[match[1]] = match[2]
 			n.Variables = layerOf(own)
 		} else if strings.HasPrefix(line, "< ") {
 			n.Before = r.script(line)
@@ -164,13 +178,17 @@ func (r *httpReader) headers(n *tree.Node) {
 func (r *httpReader) body(n *tree.Node) {
 	var text strings.Builder
 	for line, ok := r.next(); ok; line, ok = r.next() {
+		if nextRequest().MatchString(line) && !strings.HasPrefix(text.String(), "--") { // a batch has requests as its parts
+			r.at--
+			break
+		}
 		_, isComment := comment(line)
 		switch match := variableLine().FindStringSubmatch(line); {
 		case isComment, strings.HasPrefix(line, "<> "), strings.HasPrefix(line, ">>"): // the last two name files for replies
 		case strings.HasPrefix(line, ">"):
 			n.After = r.script(line)
 		case match != nil:
-			r.variables[match[1]] = match[2]
+			r.set(match[1], match[2])
 		default:
 			text.WriteString(line + "\n")
 		}

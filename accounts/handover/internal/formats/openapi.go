@@ -24,6 +24,7 @@ func isOpenAPI(document source.Value) bool {
 
 type openAPI struct {
 	document source.Value
+	paths    source.Value
 	file     tree.File
 	root     *tree.Node
 	server   string
@@ -41,26 +42,30 @@ func readOpenAPI(path string, document source.Value) (tree.File, error) {
 		return tree.File{}, flows.Invalid.New(path+" is in a version of OpenAPI that TokenTray does not read",
 			"convert it to version 2 or 3")
 	}
-	if len(document.Get("paths").Names()) > maxPaths {
-		return tree.File{}, source.PastLimit(path, fmt.Sprintf("has more than the limit of %d paths", maxPaths))
-	}
 	o := &openAPI{
 		document: document, file: tree.File{Format: "OpenAPI description"}, schemas: schemaReader{document: document},
 		root:    &tree.Node{Name: cmp.Or(document.Get("info").Get("title").Text(), "API")},
 		folders: map[string]*tree.Node{}, scopes: map[string]map[string]bool{}, tokenURLs: map[string]bool{},
+	}
+	o.paths = o.inside("paths", document.Get("paths"))
+	if len(o.paths.Names()) > maxPaths {
+		return tree.File{}, source.PastLimit(path, fmt.Sprintf("has more than the limit of %d paths", maxPaths))
 	}
 	o.chooseServer()
 	o.root.Variables = layerOf(map[string]string{"server": o.server})
 	o.eachOperation(o.noteScopes)
 	schemes := document.Get("securityDefinitions")
 	if !schemes.Exists() {
-		schemes = document.Get("components").Get("securitySchemes")
+		schemes = o.inside("components", document.Get("components")).Get("securitySchemes")
 	}
+	schemes = o.inside("the security schemes", schemes)
 	if len(schemes.Names()) > source.MaxAccounts {
 		return tree.File{}, source.TooManyAccounts(path)
 	}
 	for _, name := range schemes.Names() {
-		o.addScheme(name, o.schemas.resolve(schemes.At(name)))
+		if scheme := o.inside(name, schemes.At(name)); scheme.Exists() {
+			o.addScheme(name, scheme)
+		}
 	}
 	o.eachOperation(o.addOperation)
 	for _, folder := range o.root.Children {
@@ -75,15 +80,18 @@ func readOpenAPI(path string, document source.Value) (tree.File, error) {
 
 var serverVariable = lazy.Regexp(`\{+[^{}]+\}+`)
 
-// chooseServer takes the first, as the programs that show a description do.
+// firstServer takes the first of a list, as the programs that show a description do.
+func firstServer(servers source.Value) string {
+	first := servers.At("0")
+	return serverVariable().ReplaceAllStringFunc(tree.Shorten(first.At("url").Text(), 2000), func(name string) string {
+		name = strings.Trim(name, "{}")
+		return cmp.Or(tree.Shorten(first.At("variables").At(name).At("default").Text(), 200), "{{"+name+"}}")
+	})
+}
+
 func (o *openAPI) chooseServer() {
 	servers := o.document.Get("servers")
-	first := servers.At("0")
-	written := strings.TrimSpace(first.Get("url").Text())
-	o.server = serverVariable().ReplaceAllStringFunc(written[:min(len(written), 2000)], func(name string) string {
-		name = strings.Trim(name, "{}")
-		return cmp.Or(tree.Shorten(first.Get("variables").At(name).Get("default").Text(), 200), "{{"+name+"}}")
-	})
+	o.server = firstServer(servers)
 	if o.document.Get("swagger").Exists() {
 		o.server = o.document.Get("host").Text() + o.document.Get("basePath").Text()
 		schemes := o.document.Get("schemes").Texts()
@@ -109,33 +117,57 @@ func (o *openAPI) address(v source.Value) string {
 	switch {
 	case written == "" || strings.Contains(written, "://"):
 		return written
-	case written[0] == '/' && !o.document.Get("paths").At(written).Exists():
+	case written[0] == '/' && !o.paths.At(written).Exists():
 		return blank.Server(o.server) + written
 	}
 	return o.server + "/" + strings.TrimLeft(written, "./")
 }
 
-func (o *openAPI) eachOperation(visit func(method, path string, operation source.Value)) {
-	paths := o.document.Get("paths")
-	for _, path := range paths.Names() {
-		item := o.schemas.resolve(paths.At(path))
-		if item.At("$ref").Exists() {
-			o.skipped.Add(tree.Shorten(path, 60), inAnotherFile)
-		}
+// An operation is one method of a path.
+type operation struct {
+	source.Value
+	method, path string
+	shared       source.Value // by all methods of the path
+}
+
+func (o *openAPI) eachOperation(visit func(operation)) {
+	for _, path := range o.paths.Names() {
+		item := o.inside(path, o.paths.At(path))
 		for _, method := range []string{"get", "post", "put", "patch", "delete"} {
-			if operation := item.At(method); operation.IsObject() {
-				visit(strings.ToUpper(method), path, operation)
+			if described := item.At(method); described.IsObject() {
+				visit(operation{described, strings.ToUpper(method), path, item})
 			}
 		}
 	}
 }
 
-const inAnotherFile = "it is described in another file, which is not read; bundle the description into one file"
+// inside returns what v is or refers to. If this file does not have that, it is skipped under name.
+func (o *openAPI) inside(name string, v source.Value) source.Value {
+	found := o.schemas.resolve(v)
+	switch reference := found.At("$ref").Text(); {
+	case v.Exists() && !found.Exists(), strings.HasPrefix(reference, "#"):
+		o.skipped.Add(tree.Shorten(name, 60), "its $ref leads to nothing, or in a circle")
+	case reference != "":
+		o.skipped.Add(tree.Shorten(name, 60), "it is described in another file, which is not read; bundle the description into one file")
+	default:
+		return found
+	}
+	return source.Value{}
+}
+
+// server prefers one that the operation or its path names. Logins often have one of their own.
+func (op operation) server() string {
+	own := strings.TrimRight(cmp.Or(firstServer(op.At("servers")), firstServer(op.shared.At("servers"))), "/")
+	if !strings.Contains(own, "://") {
+		return "{{server}}"
+	}
+	return own
+}
 
 // requirements are the alternatives that an operation has. Each names schemes that are needed together.
-func (o *openAPI) requirements(operation source.Value) []source.Value {
+func (o *openAPI) requirements(op operation) []source.Value {
 	const mostAlternatives = 8
-	list := operation.At("security")
+	list := op.At("security")
 	if !list.Exists() {
 		list = o.document.At("security")
 	}
@@ -143,15 +175,10 @@ func (o *openAPI) requirements(operation source.Value) []source.Value {
 }
 
 // schemesOf lists the schemes of a requirement. No real one has more than a few.
-func schemesOf(requirement source.Value) []string {
-	if members, _ := requirement.Decoded.(object); len(members) > 8 {
-		return nil
-	}
-	return requirement.Names()
-}
+func schemesOf(requirement source.Value) []string { return fewNames(requirement, 8) }
 
-func (o *openAPI) noteScopes(_, _ string, operation source.Value) {
-	for _, requirement := range o.requirements(operation) {
+func (o *openAPI) noteScopes(op operation) {
+	for _, requirement := range o.requirements(op) {
 		for _, name := range schemesOf(requirement) {
 			if o.scopes[name] == nil {
 				o.scopes[name] = map[string]bool{}
@@ -164,19 +191,23 @@ func (o *openAPI) noteScopes(_, _ string, operation source.Value) {
 }
 
 // addOperation puts an operation under the scheme that issues its token. A key that it needs besides becomes a header.
-func (o *openAPI) addOperation(method, path string, operation source.Value) {
-	if o.tokenURLs[o.server+path] {
+func (o *openAPI) addOperation(op operation) {
+	server := op.server()
+	if o.tokenURLs[o.server+op.path] || o.tokenURLs[server+op.path] {
 		return
 	}
 	n := tree.Node{
-		Name:    cmp.Or(operation.At("summary").Text(), operation.At("operationId").Text(), path),
-		Request: &tree.Request{Method: method, URL: "{{server}}" + path},
+		Name:    cmp.Or(op.At("summary").Text(), op.At("operationId").Text(), op.path),
+		Request: &tree.Request{Method: op.method, URL: server + op.path},
 	}
-	if method == "POST" {
-		o.schemas.describe(&n, operation)
+	if op.method == "POST" || op.method == "GET" && o.schemas.asksForPassword(op) {
+		o.schemas.describe(&n, op)
+	}
+	if op.method == "POST" && o.schemas.hasBodyElsewhere(op) {
+		n.Request.Text = "< $ref" // as an .http file names another file, so that a login is skipped with that reason
 	}
 	isPlaced := false
-	for _, requirement := range o.requirements(operation) {
+	for _, requirement := range o.requirements(op) {
 		var folders []*tree.Node
 		for _, name := range schemesOf(requirement) {
 			if o.folders[name] != nil {

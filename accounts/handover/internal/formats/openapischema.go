@@ -46,15 +46,39 @@ func (s *schemaReader) resolve(v source.Value) source.Value {
 	return v
 }
 
-// describe gives n the body, the required headers and a reply of the operation.
-func (s *schemaReader) describe(n *tree.Node, operation source.Value) {
-	schema, isForm := s.content(operation.At("requestBody"))
-	fields, required := object{}, list{}
-	for _, parameter := range operation.At("parameters").First(mostProperties) {
+// parameters lists those of the operation, and then those of its path that it does not describe again.
+func (s *schemaReader) parameters(op operation) []source.Value {
+	var all []source.Value
+	for _, parameter := range slices.Concat(op.At("parameters").First(mostProperties), op.shared.At("parameters").First(mostProperties)) {
 		parameter = s.resolve(parameter)
+		name := parameter.At("name").Text()
+		isSame := func(other source.Value) bool { return other.At("name").Text() == name }
+		if len(name) <= longestName && !slices.ContainsFunc(all, isSame) {
+			all = append(all, parameter)
+		}
+	}
+	return all
+}
+
+func isPassword(name string) bool { return strings.Contains(strings.ToLower(name), "passw") }
+
+func (s *schemaReader) asksForPassword(op operation) bool {
+	return slices.ContainsFunc(s.parameters(op), func(parameter source.Value) bool { return isPassword(parameter.At("name").Text()) })
+}
+
+// hasBodyElsewhere reports whether another file describes the body of the request.
+func (s *schemaReader) hasBodyElsewhere(op operation) bool {
+	schema, _ := s.content(op.At("requestBody"))
+	return s.resolve(op.At("requestBody")).At("$ref").Exists() || s.resolve(schema).At("$ref").Exists()
+}
+
+// describe gives n the body, the required headers and a reply of the operation.
+func (s *schemaReader) describe(n *tree.Node, op operation) {
+	schema, isForm := s.content(op.At("requestBody"))
+	fields, required := object{}, list{}
+	for _, parameter := range s.parameters(op) {
 		name, isRequired := parameter.At("name").Text(), parameter.At("required").IsTrue()
 		switch place := parameter.At("in").Word(); {
-		case len(name) > longestName:
 		case place == "body":
 			schema = parameter.At("schema")
 		case place == "formdata":
@@ -79,7 +103,7 @@ func (s *schemaReader) describe(n *tree.Node, operation source.Value) {
 	} else {
 		n.Request.Text = encoded(sent)
 	}
-	replies := operation.At("responses")
+	replies := op.At("responses")
 	for _, status := range []string{"201", "200"} {
 		if reply := s.resolve(replies.At(status)); reply.Exists() {
 			schema, _ := s.content(reply)
@@ -90,14 +114,19 @@ func (s *schemaReader) describe(n *tree.Node, operation source.Value) {
 }
 
 func replyHeaders(described source.Value) []flows.Pair {
-	if members, _ := described.Decoded.(object); len(members) > mostProperties {
-		return nil
-	}
 	var headers []flows.Pair
-	for _, name := range described.Names() {
+	for _, name := range fewNames(described, mostProperties) {
 		headers = append(headers, flows.Pair{Name: name})
 	}
 	return headers
+}
+
+// fewNames returns the names of an object's members, or none if there are more than any real description has.
+func fewNames(v source.Value, most int) []string {
+	if members, _ := v.Decoded.(object); len(members) > most {
+		return nil
+	}
+	return v.Names()
 }
 
 func encoded(v source.Value) string {
@@ -111,9 +140,12 @@ func encoded(v source.Value) string {
 // content returns the schema of a request body or a reply, and prefers JSON to a form.
 func (s *schemaReader) content(v source.Value) (schema source.Value, isForm bool) {
 	v = s.resolve(v)
-	for _, kind := range []string{"application/json", "*/*", "application/x-www-form-urlencoded", "multipart/form-data"} {
-		if schema := v.At("content").At(kind).At("schema"); schema.Exists() {
-			return schema, strings.Contains(kind, "form")
+	kinds := fewNames(v.At("content"), mostProperties)
+	for _, wanted := range []string{"application/json", "json", "*/*", "form-urlencoded", "form-data"} {
+		for _, kind := range kinds { // which may have a charset, or be a vendor's own
+			if schema := v.At("content").At(kind).At("schema"); schema.Exists() && strings.Contains(kind, wanted) {
+				return schema, strings.HasPrefix(wanted, "form")
+			}
 		}
 	}
 	return v.At("schema"), false
@@ -124,7 +156,7 @@ func (s *schemaReader) body(schema source.Value, isReply bool) source.Value {
 	return source.Value{Decoded: s.properties(schema, 1)}
 }
 
-// properties has those that are required, or all of them if none is marked so.
+// properties has those that are required and a password, or all of them if none is marked so.
 func (s *schemaReader) properties(schema source.Value, depth int) object {
 	members := object{}
 	schema = s.resolve(schema)
@@ -140,7 +172,7 @@ func (s *schemaReader) properties(schema source.Value, depth int) object {
 	required := schema.At("required").First(mostProperties)
 	for _, name := range schema.At("properties").Names() {
 		isRequired := slices.ContainsFunc(required, func(v source.Value) bool { return v.Text() == name })
-		if len(name) > longestName || !isRequired && len(required) > 0 && !s.isReply {
+		if len(name) > longestName || !isRequired && len(required) > 0 && !s.isReply && !isPassword(name) {
 			continue
 		}
 		property := s.resolve(source.Value{Decoded: described[name]})

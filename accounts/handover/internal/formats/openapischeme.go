@@ -23,8 +23,6 @@ var grantsOfFlows = []flows.Pair{
 
 func (o *openAPI) addScheme(name string, scheme source.Value) {
 	switch kind, word := scheme.Get("type").Word(), scheme.Get("scheme").Word(); {
-	case scheme.At("$ref").Exists():
-		o.skipped.Add(tree.Shorten(name, 60), inAnotherFile)
 	case kind == "basic", kind == "http" && (word == "basic" || word == "digest"):
 		o.addFolder(name, name, userAuth(word, "", ""))
 	case kind == "http" && word == "bearer":
@@ -81,7 +79,7 @@ func (o *openAPI) addFlows(name string, scheme source.Value) {
 		}
 		tokenURL := o.address(flow.Get("tokenUrl"))
 		path, isOwn := strings.CutPrefix(tokenURL, o.server)
-		if grant.Value == "password" && isOwn && o.document.Get("paths").At(path).At("post").At("requestBody").Exists() {
+		if grant.Value == "password" && isOwn && o.paths.At(path).At("post").At("requestBody").Exists() {
 			o.addFolder(name, name, bearer("", "Bearer")) // the operation says more exactly what to send, often without a client
 			continue
 		}

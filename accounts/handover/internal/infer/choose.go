@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tokentray/tokentray/accounts/handover/internal/body"
 	"github.com/tokentray/tokentray/accounts/handover/internal/script"
 	"github.com/tokentray/tokentray/accounts/handover/internal/tree"
 	"github.com/tokentray/tokentray/flows"
@@ -167,7 +168,7 @@ func (s *survey) addLogin(l *login) {
 		s.note(l.Node, err.Error())
 		return
 	}
-	a.fromRequest, a.spare, a.doubt = true, l.spare, cmp.Or(l.doubt, a.doubt)
+	a.fromRequest, a.spare, a.doubt = true, l.spare, cmp.Or(l.secretInPath(), l.doubt, a.doubt, s.tokenInBody(l))
 	a.read = slices.Insert(a.read, 0, "the login request “"+l.Place()+"”")
 	s.placeToken(a, l)
 	a.addSharedHeaders(l.usage, l.usage.carrier())
@@ -180,6 +181,33 @@ func (s *survey) addLogin(l *login) {
 		f.api.add(l.Request.URL, s.draft(l.scope).expandAddress)
 		f.evidence.Assumed = append(f.evidence.Assumed, "the API is at the login's server")
 	}
+}
+
+// secretInPath is the doubt about a login whose address may hold its password, or "".
+func (l *login) secretInPath() string {
+	_, path := cutHead(l.parts.address)
+	isExposed := valuesAfterLogin().MatchString(l.parts.address) && !l.sendsSecret()
+	for found := true; found && !isExposed; {
+		var reference string
+		_, reference, path, found = tree.CutReference(path)
+		isExposed = secretVariable().MatchString(reference)
+	}
+	return either(isExposed, "it seems to send a secret in its path, and one in its address would be stored without encryption", "")
+}
+
+var secretVariable = lazy.Regexp(`(?i)(?:password|passwd|pwd|secret|api_?key)\s*$`)
+
+// tokenInBody is the doubt about a login whose token the API wants only where TokenTray cannot put it, or "".
+func (s *survey) tokenInBody(l *login) string {
+	if c := l.usage.carrier(); c.Header+c.Query != "" || l.store.Variable == "" {
+		return ""
+	}
+	s.work += len(s.others)
+	isToken := func(f body.Field) bool { return f.Value == "{{"+l.store.Variable+"}}" }
+	sendsIt := func(c call) bool {
+		return c.parts.purpose == unsaid && slices.ContainsFunc(c.parts.body.Fields, isToken)
+	}
+	return either(slices.ContainsFunc(s.others, sendsIt), "requests send its token in their body, where TokenTray cannot put it", "")
 }
 
 // placeToken settles how API requests show that they are logged in, and says what the file shows of that.

@@ -42,10 +42,12 @@ var (
 		`security_check|autentica|iniciar|connexion|anmeld`)
 	otherWords = lazy.Regexp(`(?i)regist|sign[ _-]?up|cadastr|log[ _-]?out|sign[ _-]?out|refresh|renew|` +
 		`revo[kc]|introspect|reset|forgot|recover|change|update|verif|validat|confirm|invit`)
-	verifyWords   = lazy.Regexp(`(?i)verif|validat|confirm`)
-	userListWords = lazy.Regexp(`(?i)users?$|accounts?$|members$|customers$|create`)
-	graphQLField  = lazy.Regexp(`^(?:[^{]*\{\s*)?(\w*)`)
-	failWords     = lazy.Regexp(`(?i)invalid|inv[aá]lid[oa]|wrong|incorrect|\bfail(?:s|ed|ure|ing)?\b|error|missing|\bbad\b|empty|` +
+	// valuesAfterLogin is a path such as /login/NAME/PASSWORD.
+	valuesAfterLogin = lazy.Regexp(`(?i)[^/]/(?:log[io]n|signin)/[^/]+/[^/]+$`)
+	verifyWords      = lazy.Regexp(`(?i)verif|validat|confirm`)
+	userListWords    = lazy.Regexp(`(?i)users?$|accounts?$|members$|customers$|create`)
+	graphQLField     = lazy.Regexp(`^(?:[^{]*\{\s*)?(\w*)`)
+	failWords        = lazy.Regexp(`(?i)invalid|inv[aá]lid[oa]|wrong|incorrect|\bfail(?:s|ed|ure|ing)?\b|error|missing|\bbad\b|empty|` +
 		`negative|` +
 		`without (?:an? |the )?(?:pass|user|e-?mail|cred|body|secret|client|grant|token|auth|key|api)|non-?existent|unauthori[sz]ed|` +
 		`\b4[02]\d\b`)
@@ -107,7 +109,7 @@ func readPurpose(n *tree.Node, p *parts) purpose {
 		return logsIn
 	case otherWords().MatchString(name):
 		return somethingElse
-	case loginWords().MatchString(name):
+	case loginWords().MatchString(name), valuesAfterLogin().MatchString(path):
 		return logsIn
 	case n.IsCommand && slices.ContainsFunc(p.body.Fields, isLoginSecret) && !userListWords().MatchString(end):
 		return logsIn

@@ -139,7 +139,7 @@ func Accounts(path string, file tree.File, allowSecretVariables bool) (Result, e
 // evidenceFor completes the evidence of f, which has become d.
 func (f *candidate) evidenceFor(d accounts.Definition, file tree.File) Evidence {
 	e := f.evidence
-	e.Assumed = slices.Concat(e.Assumed, file.Assumed)
+	e.Read, e.Assumed = slices.Concat(e.Read, file.Read), slices.Concat(e.Assumed, file.Assumed)
 	if d.Settings["api_url"]+d.Unfilled["api_url"] == "" {
 		e.Assumed = append(e.Assumed, "the API's address is not known, or is plain http; set api_url to call it by paths")
 	}

@@ -20,6 +20,7 @@ type File struct {
 	Changed          []Note   // how the file was read differently than it was written
 	Skipped          []Note   // the parts that could not be read
 	Remarks          []string // about each account that comes of it
+	Read             []string // for each of them, besides the file itself
 	Assumed          []string // for each of them
 }
 
