@@ -71,16 +71,22 @@ func (d Definition) Clean() (Definition, flows.Problems) {
 	effective, unresolved := d.Provider.Resolve(d.Settings)
 	missing := d.MissingSecrets()
 	for _, problem := range unresolved {
-		if !slices.Contains(missing, problem.Field) && !d.templates().Has(problem.Field) && !mentions(problems, problem.Field) {
+		if !slices.Contains(missing, problem.Field) && !d.awaits(problem.Field) && !mentions(problems, problem.Field) {
 			problems = append(problems, problem)
 		}
 	}
 	if len(problems) == 0 {
-		if _, err := d.Provider.New(effective, flows.Env{}); err != nil && !d.templates().Has(flows.AsError(err).Field) {
+		if _, err := d.Provider.New(effective, flows.Env{}); err != nil && !d.awaits(flows.AsError(err).Field) {
 			problems = append(problems, flows.AsError(err))
 		}
 	}
 	return d, problems
+}
+
+// awaits reports whether a setting is a blank, or will be discovered at an address that is one.
+func (d Definition) awaits(key string) bool {
+	unfilled := d.templates()
+	return unfilled.Has(key) || key == "token_url" && (unfilled.Has("issuer") || unfilled.Has("discovery_url"))
 }
 
 func mentions(problems flows.Problems, key string) bool {

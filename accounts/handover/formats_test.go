@@ -51,6 +51,7 @@ func TestOpenAPISchemes(t *testing.T) {
 		{"{type: apiKey, in: header, name: Authorization, description: 'Write Bearer first'}", "", "apikey", flows.Settings{"token_header": ""}},
 		{"{type: apiKey, in: cookie, name: sid}", login, "session", flows.Settings{"cookies": "true"}},
 		{"{type: oauth2, flows: {password: {tokenUrl: token}}}", login, "session", flows.Settings{"login_url": "?{{host}}/token", "login_format": "form"}},
+		{"{type: openIdConnect, openIdConnectUrl: /oidc}", "", "oauth2", flows.Settings{"discovery_url": "?{{host}}/oidc"}},
 		{"{type: openIdConnect, openIdConnectUrl: 'https://example.com/oidc'}", "", "oauth2", flows.Settings{
 			"discovery_url": "https://example.com/oidc", "token_url": "",
 		}},
@@ -200,6 +201,8 @@ func TestClientFiles(t *testing.T) {
 			"client_secret": "hunter2", "token_url": "",
 		}},
 		{strings.Replace(keycloak, `"credentials": {"secret": "hunter2"}`, `"public-client": true`, 1), flows.Settings{"grant": "", "scope": "openid\n"}},
+		{`{"realm": "", "auth-server-url": "https://example.com", "resource": "a"}`, flows.Settings{"issuer": "?https://example.com/realms/{{realm}}"}},
+		{`{"realm": "r", "auth-server-url": "/auth", "resource": "a"}`, flows.Settings{"issuer": "?{{host}}/auth/realms/r"}},
 		{strings.Replace(keycloak, "hunter2", "${env.SECRET}", 1), flows.Settings{"client_secret": "?{{SECRET}}"}},
 	} {
 		t.Run(fmt.Sprint(i), func(t *testing.T) { wantOne(t, mustRead(t, c.text, Options{}), "oauth2", c.want) })
