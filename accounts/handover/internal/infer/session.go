@@ -73,7 +73,7 @@ func (s *survey) takeRefresh(a *recipe, l *login) {
 	server, _ := cutHead(l.parts.address)
 	s.work += len(s.refreshes)
 	for _, c := range s.refreshes {
-		if own, _ := cutHead(c.parts.address); own != server {
+		if own, _ := cutHead(c.parts.address); own != server || !c.refreshes(l) {
 			continue
 		}
 		sent := c.parts.body
@@ -92,6 +92,23 @@ func (s *survey) takeRefresh(a *recipe, l *login) {
 		return
 	}
 }
+
+// refreshes tells a request that refreshes l from one that refreshes something else, such as /feeds/refresh.
+func (c call) refreshes(l *login) bool {
+	folder := func(address string) string {
+		address = strings.TrimRight(address, "/")
+		return address[:strings.LastIndexByte(address, '/')+1]
+	}
+	_, path := cutHead(c.parts.address)
+	isToken := func(f body.Field) bool { return refreshWords().MatchString(f.Name + " " + f.Value) }
+	return strings.HasPrefix(l.parts.address, folder(c.parts.address)) || tokenPath().MatchString(path) ||
+		slices.ContainsFunc(c.parts.fields(), isToken)
+}
+
+var (
+	refreshWords = lazy.Regexp(`(?i)refresh|token|jwt`)
+	tokenPath    = lazy.Regexp(`(?i)token|jwt|session|auth\b|authenticat`)
+)
 
 var notRefreshToken = lazy.Regexp(`(?i)expir|^header:`)
 
