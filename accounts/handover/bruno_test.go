@@ -125,3 +125,46 @@ func TestAFolderHasTheLimitsOfOneFile(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+const bruWithBareBody = `meta {
+  name: Sign in
+}
+
+post {
+  url: {{host}}/signin
+}
+
+body {
+  {"email": "u", "password": "hunter2"}
+}
+`
+
+func brunoWithLogin(t *testing.T, login string, hosts map[string]string) Bundle {
+	t.Helper()
+	files := map[string]string{"bruno.json": `{"version": "1", "name": "Shop", "type": "collection"}`, "signin.bru": login}
+	for name, host := range hosts {
+		files["environments/"+name+".bru"] = "vars {\n  host: " + host + "\n}\n"
+	}
+	return mustReadFile(t, folderWith(t, files), Options{})
+}
+
+func TestABruLoginIsReadAsPeopleWriteIt(t *testing.T) {
+	for name, login := range map[string]string{
+		"a body that names no type":           bruWithBareBody,
+		"a zero-width space on the last line": bruWithBareBody + "\u200b\n",
+		"a word joiner after each block":      strings.ReplaceAll(bruWithBareBody, "\n}", "\n}\u2060"),
+		"a byte-order mark before a block":    strings.Replace(bruWithBareBody, "post {", "\ufeffpost {", 1),
+	} {
+		t.Run(name, func(t *testing.T) {
+			bundle := brunoWithLogin(t, login, map[string]string{"live": "https://api.example.com"})
+			wantOne(t, bundle, "session", flows.Settings{"login_url": signIn, "login_body": `{"email":"{username}","password":"{password}"}`})
+			wantSkips(t, bundle)
+		})
+	}
+}
+
+func TestALoginThatFailsInOneEnvironmentIsSkippedWithItsName(t *testing.T) {
+	bundle := brunoWithLogin(t, bruWithBareBody, map[string]string{"live": "https://api.example.com", "old": "ftp://api.example.com"})
+	wantNames(t, bundle, "shop-live")
+	wantSkips(t, bundle, "Sign in (old): login_url")
+}

@@ -4,6 +4,7 @@ package bru
 import (
 	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/tokentray/tokentray/internal/base/lazy"
 )
@@ -37,7 +38,7 @@ func Parse(text string) (File, error) {
 	var number, opened int
 	for line := range strings.Lines(text) {
 		number++
-		switch trimmed := strings.TrimRight(line, " \t\n"); {
+		switch trimmed := strings.TrimRightFunc(line, isInvisible); {
 		case name != "" && trimmed == closing:
 			file[name], name = strings.TrimSuffix(block.String(), "\n"), ""
 			block.Reset()
@@ -45,7 +46,7 @@ func Parse(text string) (File, error) {
 			block.WriteString(strings.TrimPrefix(line, "  "))
 		case trimmed == "", strings.HasPrefix(trimmed, "color:"): // an environment's, which stands alone
 		default:
-			match := opening().FindStringSubmatch(strings.TrimSpace(trimmed))
+			match := opening().FindStringSubmatch(strings.TrimLeftFunc(trimmed, isInvisible))
 			if match == nil {
 				return nil, SyntaxError{number}
 			}
@@ -59,6 +60,9 @@ func Parse(text string) (File, error) {
 	}
 	return file, nil
 }
+
+// isInvisible knows spaces, and characters such as the zero-width space that come along with pasted text.
+func isInvisible(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
 
 // Entries reads a block as a dictionary or a list. A value between ”' runs over several lines.
 func (f File) Entries(block string) []Entry {

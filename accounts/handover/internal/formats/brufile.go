@@ -54,6 +54,9 @@ func bruItem(file bru.File, name string) object {
 				"formUrlEncoded": bruList(file, "body:form-urlencoded"), "multipartForm": bruList(file, "body:multipart-form"),
 				"graphql": object{"query": file["body:graphql"], "variables": file["body:graphql:vars"]},
 			}
+			if text, has := file["body"]; has { // a block that names no type is JSON
+				r["body"] = object{"mode": "json", "json": text}
+			}
 		}
 	}
 	fields := object{"additionalParameters": object{"authorization": bruParams(file, "auth_req"),

@@ -251,7 +251,7 @@ func (w *walker) account(r *recipe, at *tree.Node, variables tree.Scope) *candid
 	w.work += draftWork
 	d := w.draft(variables)
 	if err := d.fill(r); err != nil {
-		w.note(at, err.Error())
+		w.noteInEnvironment(at, err)
 		return nil
 	}
 	f := w.byKey[d.key()+r.server]
@@ -266,7 +266,7 @@ func (w *walker) account(r *recipe, at *tree.Node, variables tree.Scope) *candid
 		f = w.add(d, r, at)
 	}
 	if f.err != nil {
-		w.note(at, f.err.Error())
+		w.noteInEnvironment(at, f.err)
 		return nil
 	}
 	if r.doubt == "" { // one good reason is enough
@@ -308,6 +308,16 @@ func (w *walker) note(at *tree.Node, why string) {
 		w.work += draftWork
 		w.notes.Add(at.Place(), why)
 	}
+}
+
+// noteInEnvironment names the environment too, since the same request may make an account in another.
+func (w *walker) noteInEnvironment(at *tree.Node, err error) {
+	if w.environment.Tentative || len(w.collection.Environments) < 2 {
+		w.note(at, err.Error())
+		return
+	}
+	w.work += draftWork
+	w.notes.Add(at.Place()+" ("+tree.Shorten(w.environment.Name, 40)+")", err.Error())
 }
 
 // scripts are what a collection's scripts do that TokenTray will not.
