@@ -111,9 +111,10 @@ func TestARequestBecomesTheAccountThatSendsIt(t *testing.T) {
 
 func TestCurlCommandsThatGiveNoAccountSayWhy(t *testing.T) {
 	for command, want := range map[string]string{
-		"curl 'https://example.com/reset?token=hunter2'":                                                                        "no login, token or API key",
-		"curl https://example.com/token -d grant_type=urn:ietf:params:oauth:grant-type:jwt-bearer -d id_token=hunter2":          "trades a token from another login",
-		"curl https://example.com/orders":                                                                                       "no login, token or API key",
+		"curl 'https://example.com/reset?token=hunter2'":                                                               "no login, token or API key",
+		"curl https://example.com/token -d grant_type=urn:ietf:params:oauth:grant-type:jwt-bearer -d id_token=hunter2": "trades a token from another login",
+		"curl https://example.com/token -d grant_type=urn:ietf:params:oauth:grant-type:uma-ticket -d audience=shop":    "trades a token from another login",
+		"curl https://example.com/orders": "no login, token or API key",
 		"curl https://example.com/token -d grant_type=urn:ietf:params:oauth:grant-type:token-exchange -d subject_token=hunter2": "trades a token from another login",
 		"curl https://example.com/login -u a:hunter2 -d '<login/>'":                                                             "neither JSON nor a form",
 		"curl https://example.com/login -d 'password=hunter2&secret=b&api_key=c'":                                               "more secrets than the two",

@@ -43,10 +43,11 @@ func (s *survey) tokenRequestAuth(l *login) (*recipe, error) {
 	grant, isStandard := grants[l.grant]
 	_, actsForUser := p.value("requested_token_use")
 	_, hasAssertion := p.value("assertion")
+	upgradesToken := strings.HasSuffix(l.grant, ":uma-ticket") && !l.sendsSecret() // its credential is a bearer token
 	switch {
 	case l.grant == "":
 		return nil, nil
-	case actsForUser || grant.name == "jwt_bearer" && !hasAssertion ||
+	case actsForUser || upgradesToken || grant.name == "jwt_bearer" && !hasAssertion ||
 		strings.HasSuffix(l.grant, ":token-exchange") || strings.Contains(l.grant, "mfa") || strings.Contains(l.grant, "saml"):
 		return nil, errors.New("it trades a token from another login, which TokenTray cannot repeat")
 	case !isStandard:
