@@ -168,3 +168,12 @@ func TestALoginThatFailsInOneEnvironmentIsSkippedWithItsName(t *testing.T) {
 	wantNames(t, bundle, "shop-live")
 	wantSkips(t, bundle, "Sign in (old): login_url")
 }
+
+func TestQuotationMarksAroundACredentialArePointedOut(t *testing.T) {
+	login := strings.Replace(bruWithBareBody, "hunter2", "{{word}}", 1) + "\nvars:pre-request {\n  word: \"hunter2\"\n}\n"
+	bundle := brunoWithLogin(t, login, map[string]string{"live": "https://api.example.com"})
+	wantOne(t, bundle, "session", flows.Settings{"password": `"hunter2"`})
+	if assumed := strings.Join(bundle.Evidence["shop"].Assumed, "\n"); !strings.Contains(assumed, "quotation marks around password") {
+		t.Errorf("assumed %q", assumed)
+	}
+}

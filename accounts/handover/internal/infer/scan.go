@@ -10,6 +10,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/tokentray/tokentray/accounts"
 	"github.com/tokentray/tokentray/accounts/handover/internal/script"
@@ -142,6 +143,11 @@ func (f *candidate) evidenceFor(d accounts.Definition, file tree.File) Evidence 
 	e.Read, e.Assumed = slices.Concat(e.Read, file.Read), slices.Concat(e.Assumed, file.Assumed)
 	if d.Settings["api_url"]+d.Unfilled["api_url"] == "" {
 		e.Assumed = append(e.Assumed, "the API's address is not known, or is plain http; set api_url to call it by paths")
+	}
+	for _, key := range []string{"username", "password", "client_id", "client_secret", "token"} {
+		if value := d.Settings[key]; len(value) > 1 && value[0] == '"' && strings.HasSuffix(value, `"`) {
+			e.Assumed = append(e.Assumed, "the quotation marks around "+key+" are part of it; take them out if the login is refused")
+		}
 	}
 	if own := slices.DeleteFunc(slices.Clone(f.environments), func(e *tree.Environment) bool { return e.Tentative }); len(own) == 1 {
 		e.Environment = own[0].Name
