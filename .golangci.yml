@@ -18,6 +18,10 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    errcheck:
+      exclude-functions: # they change the error and return it, so that calls can be chained
+        - (*github.com/tokentray/tokentray/flows.Error).Suggesting
+        - (*github.com/tokentray/tokentray/flows.Error).SuggestingAll
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -48,8 +48,8 @@ func (s *pickyServer) add(u *user, name string, changes flows.Settings) {
 	u.must(u.other.Manager.Add(u.Context(), accounts.Definition{Name: name, Provider: oauth2.Provider(), Settings: settings.With(changes)}))
 }
 
-func (u *user) setting(name, key string) string {
-	account, _ := u.account(name)
+func (u *user) ordersSetting(key string) string {
+	account, _ := u.account("orders")
 	return account.Settings[key]
 }
 
@@ -61,7 +61,7 @@ func TestASuggestedSettingIsTriedWithOneClick(t *testing.T) {
 	u.doesNotSee("client_auth")
 	u.taps("Try Client authentication: Secret in the body")
 	u.awaitStatus("orders", accounts.Ready)
-	if got := u.setting("orders", "client_auth"); got != "post" {
+	if got := u.ordersSetting("client_auth"); got != "post" {
 		t.Errorf("client_auth is %q", got)
 	}
 }
@@ -73,7 +73,7 @@ func TestASuggestionThatDoesNotHelpIsUndone(t *testing.T) {
 	u.taps("Try Client authentication: Secret in the body")
 	u.sees("That did not help, so the setting is as it was")
 	u.doesNotSee("Secret in the body")
-	if got := u.setting("orders", "client_auth"); got != "" {
+	if got := u.ordersSetting("client_auth"); got != "" {
 		t.Errorf("client_auth is %q", got)
 	}
 }
@@ -94,7 +94,7 @@ func TestAGuessThatBringsAnErrorOfItsOwnIsUndone(t *testing.T) {
 	u.taps("Try PKCE: Off")
 	comesBack(2, "error=invalid_request&error_description=PKCE+is+required")
 	u.sees("That did not help", "Try Client authentication: Secret in the body")
-	if got := u.setting("orders", "pkce"); got != "" {
+	if got := u.ordersSetting("pkce"); got != "" {
 		t.Errorf("pkce is %q", got)
 	}
 }

@@ -83,5 +83,5 @@ func TestTheFormIsSearched(t *testing.T) {
 	u.sees("Client ID is missing.") // though the search had hidden it
 	u.fills("Client ID", "orders")
 	u.taps("Save")
-	u.until("it is stored", func() bool { return u.setting("orders", "check_url") == "https://example.com/me" })
+	u.until("it is stored", func() bool { return u.ordersSetting("check_url") == "https://example.com/me" })
 }

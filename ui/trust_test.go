@@ -38,14 +38,14 @@ func TestACertificateIsTrustedOnlyAfterTheQuestionAndTheLoginGoesOn(t *testing.T
 	u.taps("Trust this certificate…")
 	u.sees("example.com", fingerprint[:47], fingerprint[48:], "passwords and tokens", "already trusts a different certificate")
 	u.taps("Cancel")
-	if got := u.setting("orders", "trusted_certificate"); got != earlier {
+	if got := u.ordersSetting("trusted_certificate"); got != earlier {
 		t.Fatalf("without consent, trusted_certificate is %q", got)
 	}
 
 	u.taps("Trust this certificate…")
 	u.taps("Trust this certificate")
 	u.awaitStatus("orders", accounts.Ready)
-	if got := u.setting("orders", "trusted_certificate"); got != earlier+fingerprint+"\n" {
+	if got := u.ordersSetting("trusted_certificate"); got != earlier+fingerprint+"\n" {
 		t.Errorf("trusted_certificate is %q", got)
 	}
 }

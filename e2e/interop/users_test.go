@@ -120,12 +120,11 @@ func (s shop) separateWindow() tab {
 	return awaitTab(s.t, filepath.Join(s.windowProfiles(), "data"), s.issuer+"/interaction")
 }
 
-func (s shop) inSeparateWindow(user string, args ...string) (said string) {
+func (s shop) inSeparateWindow(user string, args ...string) {
 	s.t.Helper()
 	l, window := s.begin(args...), s.separateWindow()
-	said = l.ends(0, func() { window.answerAs(user) })
+	l.ends(0, func() { window.answerAs(user) })
 	s.wantNoProfile()
-	return said
 }
 
 func (s shop) wantNoProfile() {

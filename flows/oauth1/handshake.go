@@ -85,10 +85,10 @@ func (h Handshake) confirmed(answer string) error {
 	switch {
 	case h.generic && isLoose:
 		err.Field, err.Next = "callback_confirmed", "if this server never does, as Magento does not, set callback_confirmed=optional"
-		err = err.Suggesting("callback_confirmed", "optional")
+		err.Suggesting("callback_confirmed", "optional")
 	case h.generic && answer == "false":
 		err.Field, err.Next = "redirect_uri", "register the callback, or set redirect_uri=oob and type the code that the server shows"
-		err = err.Suggesting("redirect_uri", flows.OutOfBand)
+		err.Suggesting("redirect_uri", flows.OutOfBand)
 	}
 	return err
 }

@@ -89,7 +89,7 @@ func (r refusal) misdirected(said string) error {
 func (r refusal) noEndpoint(said string) error {
 	err := flows.Failed.New(r.reply.Host+" has no OAuth 1 login at that address", r.NotFound).Saying(said)
 	if r.Instead.Name != "" {
-		err = err.Suggesting(r.Instead.Name, r.Instead.Value)
+		err.Suggesting(r.Instead.Name, r.Instead.Value)
 	}
 	return err
 }
@@ -101,7 +101,7 @@ func (r refusal) hasAlternative() bool { return r.Instead.Name != "" && r.held.T
 func (r refusal) offerInstead(err *flows.Error) {
 	if r.hasAlternative() {
 		err.Next += "; " + r.NotFound
-		err = err.Suggesting(r.Instead.Name, r.Instead.Value)
+		err.Suggesting(r.Instead.Name, r.Instead.Value)
 	}
 }
 
@@ -128,10 +128,10 @@ func (r refusal) advise(err *flows.Error) {
 		err.Next = everything
 	case mentions(`"oob"`, "=oob", "callback_rejected") && r.RedirectURI != flows.OutOfBand:
 		err.Next = "set redirect_uri=oob and type the code that the server gives, or use a callback that it allows"
-		err = err.Suggesting("redirect_uri", flows.OutOfBand)
+		err.Suggesting("redirect_uri", flows.OutOfBand)
 	case mentions("parameter_absent") && mentions("oauth_consumer_key") && r.generic && !r.Signer.Dialect.InQuery:
 		err.Next = "if the server does not see the Authorization header, try placement=query"
-		err = err.Suggesting("placement", "query")
+		err.Suggesting("placement", "query")
 	case mentions("signature_method_rejected", "signature method"):
 		err.Next, err.Field = "choose a signature method that the server takes", "signature_method"
 	case mentions("signature_invalid", "invalid signature") && r.Signer.Method.isRSA():

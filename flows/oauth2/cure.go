@@ -45,7 +45,7 @@ type cure struct {
 
 func (c cure) suggestIn(problem *flows.Error) {
 	if c.value != "" {
-		problem = problem.Suggesting(c.key, c.value)
+		problem.Suggesting(c.key, c.value)
 	}
 }
 

@@ -196,7 +196,7 @@ func (f flow) choice(a answer) *flows.Error {
 	for i, c := range a.candidates() {
 		parts = append(parts, plain.Clip(c.path, longestName)+" = "+flows.Masked)
 		if i < mostPaths && len(c.path) <= longestName {
-			problem = problem.Suggesting("token_path", c.path)
+			problem.Suggesting("token_path", c.path)
 		}
 	}
 	if parts != nil {
@@ -211,7 +211,7 @@ func (f flow) choice(a answer) *flows.Error {
 		if f.settings["token_path"] != "" {
 			changes["token_path"] = ""
 		}
-		problem = problem.SuggestingAll("cookies", changes)
+		problem.SuggestingAll("cookies", changes)
 		problem.Field = cmp.Or(problem.Field, "cookies")
 		remedies = append(remedies, "set cookies=true to log in with the cookies")
 	}

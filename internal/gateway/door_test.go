@@ -14,7 +14,7 @@ func TestAnAddressWithoutAKeyKeepsTheOtherGuards(t *testing.T) {
 	rebound, err := http.NewRequest(http.MethodGet, w.address+"/echo", nil)
 	w.must(err)
 	rebound.Host = "rebound.example"
-	reply, err := w.client.Do(rebound) //nolint:bodyclose // read does
+	reply, err := w.client.Do(rebound)
 	w.must(err)
 	w.refused(w.read(reply), 403, "foreign_host", "another host")
 	w.refused(w.get("/echo", "Origin", "https://evil.example"), 403, "foreign_origin", "gateway_origins")

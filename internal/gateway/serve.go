@@ -86,7 +86,7 @@ func (x *exchange) forward() {
 	}
 	defer time.AfterFunc(recheck, x.watch).Stop()
 	defer x.over.Store(true)
-	reply, err := x.account.relay.Send(x.outbound(), "http://"+x.in.Host+x.prefix) //nolint:bodyclose // pass does
+	reply, err := x.account.relay.Send(x.outbound(), "http://"+x.in.Host+x.prefix)
 	if err == nil {
 		x.pass(reply)
 		return

@@ -88,7 +88,7 @@ func TestTrailersPassAndTheHeadersOfAConnectionDoNot(t *testing.T) {
 		out.Header().Set("X-Sum", "7")
 	}))
 	headers := []string{"TE", "trailers, gzip", "Connection", "x-hop", "X-Hop", "1", "Proxy-Authorization", "Basic YQ=="}
-	opened := w.open("GET", "/", nil, headers...) //nolint:bodyclose // read does
+	opened := w.open("GET", "/", nil, headers...)
 	reply := w.read(opened)
 	w.equal("what arrived", reply.Text(), "[trailers] [] [] []")
 	w.equal("the reply's", fmt.Sprint(reply.Header["X-Hop"], reply.Header["Keep-Alive"], opened.Trailer), "[] [] map[X-Sum:[7]]")

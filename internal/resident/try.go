@@ -107,7 +107,7 @@ func (t trial) remainingProblem() error {
 	remaining.Next, _, _ = strings.Cut(remaining.Next, "; else try ")
 	for _, suggestion := range t.problem.Suggestions() {
 		if !slices.Contains(t.changes.List(suggestion.Name), suggestion.Value) {
-			remaining = remaining.SuggestingAll(suggestion.Name, t.problem.ChangesFor(suggestion))
+			remaining.SuggestingAll(suggestion.Name, t.problem.ChangesFor(suggestion))
 		}
 	}
 	const undone = "that did not help, so the setting is as it was; "

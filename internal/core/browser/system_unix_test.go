@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -25,15 +26,15 @@ func TestABrowserIsOutOfTheReachOfCtrlC(t *testing.T) {
 		}
 		t.Setenv("PATH", dir+":"+os.Getenv("PATH"))
 		t.Setenv("BROWSER", "")
-		ended := make(chan error, 1)
-		go func() { ended <- Open(page, command) }()
+		var opening sync.WaitGroup
+		opening.Go(func() { _ = Open(page, command) }) // it may report that the browser was killed
 
 		pid := awaitNumber(t, notes)
 		if group, err := syscall.Getpgid(pid); err != nil || group == syscall.Getpgrp() {
 			t.Errorf("%q runs in the group %d, like us: %v", command, group, err)
 		}
 		_ = syscall.Kill(pid, syscall.SIGKILL)
-		<-ended
+		opening.Wait()
 	}
 }
 

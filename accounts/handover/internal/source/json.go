@@ -19,7 +19,7 @@ func hasCurlyQuotes() *flows.Error {
 	return flows.Invalid.New("it has curly quotes", `replace them with straight ones (")`)
 }
 
-// ParseJSON's errors name the line, and leave out the parser's words, which quote the file.
+// ParseJSON returns errors that name the line. They leave out the parser's words, which quote the file.
 func ParseJSON(path, text string) (Value, error) {
 	depth, values := jsonshape.Of(text)
 	if depth > flows.MaxNesting {

@@ -7,10 +7,11 @@ import (
 	"github.com/tokentray/tokentray/internal/base/plain"
 )
 
-const (
-	MaxReasons  = 100 // lines that somebody might still read
-	namedPlaces = 3   // in each of them
-)
+// MaxReasons is as many lines as somebody might still read.
+const MaxReasons = 100
+
+// namedPlaces is how many places one line names.
+const namedPlaces = 3
 
 // A Note is something that was not taken as it stood. Both parts are single lines without secrets.
 type Note struct{ What, Why string }
