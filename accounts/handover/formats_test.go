@@ -63,6 +63,15 @@ func TestOpenAPISchemes(t *testing.T) {
 	}
 }
 
+func TestABasicSchemeIsDoubtedIfItsOperationsAskForABearerToken(t *testing.T) {
+	describing := func(header string) Bundle {
+		return mustRead(t, openAPIHead+"components: {securitySchemes: {s: {type: http, scheme: basic}}}\n"+
+			"paths: {/a: {get: {parameters: [{in: header, name: Authorization, description: "+header+"}]}}}", Options{})
+	}
+	wantDoubts(t, describing("Bearer and your token"), "also ask for a bearer token")
+	wantOne(t, describing("Your name and password"), "basic", flows.Settings{"api_url": "https://api.example.com"})
+}
+
 const openAPIHead = "openapi: 3.0.0\nservers: [{url: 'https://api.example.com'}]\nsecurity: [{s: []}]\n"
 
 func withLoginPath(item string) string {

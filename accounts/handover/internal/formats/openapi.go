@@ -222,6 +222,9 @@ func (o *openAPI) addOperation(op operation) {
 		}
 		main := folders[max(slices.IndexFunc(folders, func(folder *tree.Node) bool { return !isKey(folder) }), 0)]
 		placed := n
+		if main.Auth.Kind == tree.BasicKind && slices.ContainsFunc(o.schemas.parameters(op), describesBearer) {
+			placed.Headers = append(slices.Clip(placed.Headers), flows.Pair{Name: "Authorization", Value: "Bearer {{token}}"})
+		}
 		for _, folder := range folders {
 			if header := folder.Auth.Carrier.Header; folder != main && header != "" {
 				placed.Headers = append(slices.Clip(placed.Headers), flows.Pair{Name: header, Value: blank.Variable(folder.Name)})
@@ -234,4 +237,10 @@ func (o *openAPI) addOperation(op operation) {
 	if !isPlaced {
 		o.root.Adopt(&n)
 	}
+}
+
+// describesBearer knows a parameter that tells people to send a bearer token.
+func describesBearer(parameter source.Value) bool {
+	description := strings.ToLower(tree.Shorten(parameter.At("description").Text(), 1000))
+	return strings.EqualFold(parameter.At("name").Text(), "Authorization") && strings.Contains(description, "bearer")
 }

@@ -137,11 +137,17 @@ func (s *survey) addSigners() {
 			a.doubt = namedAsFailing
 		} else if isBasic && ofLogins[user] {
 			a.doubt = "its user name and password are those of a login, which has an account of its own"
+		} else if isBasic && c.auth.IsScheme && slices.ContainsFunc(c.headers, isBearer) {
+			a.doubt = "the operations that name it also ask for a bearer token, and a request can send only one of the two"
 		}
 		if f := s.account(a, at, c.scope); f != nil {
 			f.api.add(c.Request.URL, s.draft(c.scope).expandAddress)
 		}
 	}
+}
+
+func isBearer(h flows.Pair) bool {
+	return strings.EqualFold(h.Name, "Authorization") && strings.HasPrefix(h.Value, "Bearer ")
 }
 
 // basicRecipe keeps an API key that is sent as the user name out of the settings file.
