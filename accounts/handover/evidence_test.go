@@ -110,6 +110,10 @@ func TestALoginIsSentAsTheFileSendsIt(t *testing.T) {
 			collectionOf(posting("Verify", "https://api.example.com/verify", `{"mobile": "1", "otp": "123456"}`, keepsToken), bearer),
 			flows.Settings{"login_body": `{"mobile":"{username}","otp":"{otp}"}`, "password": ""},
 		},
+		"a code at a long path": {
+			collectionOf(posting("Verify", signIn+"/otp/verify", `{"mobile": "1", "otp": "123456"}`, keepsToken), bearer),
+			flows.Settings{"login_url": signIn + "/otp/verify"},
+		},
 		"its refresh": {
 			collectionOf(posting("Sign in", signIn, credentials, keepsToken), bearer,
 				posting("Renew token", "https://api.example.com/renew", `{"renewal": "{{r}}"}`, keepsToken)),
@@ -162,7 +166,7 @@ func TestDoubtfulAccountsSayWhy(t *testing.T) {
 		"pasted in from the login": collectionOf(posting("Sign in", signIn, credentials, keepsToken), bearer, sending("Authorization", "Bearer 77ab")),
 		"may create a user":        "curl https://api.example.com/v1/members -d '" + credentials + "'",
 		"to work only once":        collectionOf(posting("Sign in", signIn, `{"code": "77ab"}`, keepsToken), bearer),
-		"one in its address":       collectionOf(posting("Sign in", signIn+"/u/tulip", "", keepsToken), bearer),
+		"one in its address":       collectionOf(posting("Sign in", signIn+"/tulip", "", keepsToken), bearer),
 		"a secret in its path":     collectionOf(posting("Enter", signIn+"/u/tulip", `{"device": "d"}`, keepsToken), bearer),
 		"without encryption":       "@password=tulip\nPOST https://api.example.com/{{password}}/signin\n\n" + `{"apiKey": "k"}`,
 		"in their body": collectionOf(posting("Sign in", signIn, credentials, keepsToken),

@@ -26,6 +26,7 @@ func TestLimits(t *testing.T) {
 		"lines of YAML":          {insomniaHead + strings.Repeat("\n", source.MaxSlowValues), "limit of 500000 lines and commas for YAML"},
 		"values":                 {postman(items(strings.Repeat("0,", source.MaxValues) + "0")), "limit of 4 million values"},
 		"paths in OpenAPI":       {`{"openapi": "3.0.0", "paths": {` + repeated(20_001, `"/%d": %d,`) + `"/": 0}}`, "limit of 20000 paths"},
+		"schemes in OpenAPI":     {"swagger: '2.0'\nsecurityDefinitions:\n" + repeated(201, "  s%d: %d\n"), "limit of 200 security schemes"},
 		"lines of an .http file": {"GET /" + strings.Repeat("\n", source.MaxSlowValues+1), "lines and commas for an .http file"},
 		"nested TOML":            {"version = " + strings.Repeat("[", 20_000), "nests deeper"},
 		"nested JSON":            {strings.Repeat(`{"item":[`, 20_000), "nests deeper"},

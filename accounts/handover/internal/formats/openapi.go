@@ -16,7 +16,10 @@ import (
 // An OpenAPI or Swagger description becomes a folder for each security scheme, with the operations that
 // need it. Operations that need none stand beside those folders.
 
-const maxPaths = 20_000
+const (
+	maxPaths   = 20_000
+	maxSchemes = 200
+)
 
 func isOpenAPI(document source.Value) bool {
 	return document.Get("openapi").Text() != "" || document.Get("swagger").Text() != ""
@@ -59,8 +62,8 @@ func readOpenAPI(path string, document source.Value) (tree.File, error) {
 		schemes = o.inside("components", document.Get("components")).Get("securitySchemes")
 	}
 	schemes = o.inside("the security schemes", schemes)
-	if len(schemes.Names()) > source.MaxAccounts {
-		return tree.File{}, source.TooManyAccounts(path)
+	if len(schemes.Names()) > maxSchemes {
+		return tree.File{}, source.PastLimit(path, fmt.Sprintf("has more than the limit of %d security schemes", maxSchemes))
 	}
 	for _, name := range schemes.Names() {
 		if scheme := o.inside(name, schemes.At(name)); scheme.Exists() {

@@ -20,6 +20,7 @@ const (
 	mostProperties = 60
 	deepestSchema  = 5
 	longestName    = 100
+	longestPointer = 1000
 )
 
 // A schemaReader writes the request and the reply that an operation describes. Each value is a variable
@@ -34,7 +35,7 @@ type schemaReader struct {
 func (s *schemaReader) resolve(v source.Value) source.Value {
 	for range deepestSchema {
 		pointer, isInside := strings.CutPrefix(v.At("$ref").Text(), "#/")
-		if !isInside {
+		if !isInside || len(pointer) > longestPointer {
 			break
 		}
 		v = s.document

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tokentray/tokentray/accounts/handover/internal/body"
 	"github.com/tokentray/tokentray/accounts/handover/internal/script"
 	"github.com/tokentray/tokentray/accounts/handover/internal/tree"
 	"github.com/tokentray/tokentray/flows"
@@ -186,28 +185,24 @@ func (s *survey) addLogin(l *login) {
 // secretInPath is the doubt about a login whose address may hold its password, or "".
 func (l *login) secretInPath() string {
 	_, path := cutHead(l.parts.address)
-	isExposed := valuesAfterLogin().MatchString(l.parts.address) && !l.sendsSecret()
+	hasOtherProof := l.sendsSecret() || l.parts.oneTime || l.grant != ""
+	isExposed := !hasOtherProof && valuesAfterLogin().MatchString(l.parts.address)
 	for found := true; found && !isExposed; {
 		var reference string
 		_, reference, path, found = tree.CutReference(path)
 		isExposed = secretVariable().MatchString(reference)
 	}
-	return either(isExposed, "it seems to send a secret in its path, and one in its address would be stored without encryption", "")
+	return either(isExposed, "it seems to send a secret in its path, which would be stored without encryption", "")
 }
 
 var secretVariable = lazy.Regexp(`(?i)(?:password|passwd|pwd|secret|api_?key)\s*$`)
 
 // tokenInBody is the doubt about a login whose token the API wants only where TokenTray cannot put it, or "".
 func (s *survey) tokenInBody(l *login) string {
-	if c := l.usage.carrier(); c.Header+c.Query != "" || l.store.Variable == "" {
-		return ""
+	if c := l.usage.carrier(); c.Header+c.Query == "" && s.inBodies[l.store.Variable] {
+		return "requests send its token in their body, where TokenTray cannot put it"
 	}
-	s.work += len(s.others)
-	isToken := func(f body.Field) bool { return f.Value == "{{"+l.store.Variable+"}}" }
-	sendsIt := func(c call) bool {
-		return c.parts.purpose == unsaid && slices.ContainsFunc(c.parts.body.Fields, isToken)
-	}
-	return either(slices.ContainsFunc(s.others, sendsIt), "requests send its token in their body, where TokenTray cannot put it", "")
+	return ""
 }
 
 // placeToken settles how API requests show that they are logged in, and says what the file shows of that.

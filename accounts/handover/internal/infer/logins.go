@@ -46,6 +46,7 @@ type survey struct {
 	signed     []call // those of the others with auth that is neither a token nor OAuth
 
 	kept            map[string]bool   // the variables that hold a part of some login's reply
+	inBodies        map[string]bool   // those of them that an API request sends in its body
 	byLink          map[string]*usage // by the variable, or the login's ID, that the token comes through
 	places          map[string]bool   // in which those tokens are sent
 	pasted          usage             // tokens that come from nowhere, and so were pasted in after some login
@@ -55,7 +56,7 @@ type survey struct {
 }
 
 func (w *walker) survey(calls []call) {
-	s := &survey{walker: w, kept: map[string]bool{}, byLink: map[string]*usage{}, places: map[string]bool{}}
+	s := &survey{walker: w, kept: map[string]bool{}, inBodies: map[string]bool{}, byLink: map[string]*usage{}, places: map[string]bool{}}
 	for _, c := range calls {
 		if s.work += len(c.headers) + len(c.Request.Form) + len(c.Request.URL)/64; s.exhausted() {
 			return

@@ -34,6 +34,14 @@ type keyUse struct {
 	carrier credential
 }
 
+func (s *survey) noteBody(c call) {
+	for _, f := range c.parts.body.Fields {
+		if _, variable, _, found := tree.CutReference(f.Value); found && s.kept[variable] && c.parts.purpose == unsaid {
+			s.inBodies[variable] = true
+		}
+	}
+}
+
 // trace follows the credentials of the API requests back to the logins, and returns those that lead to none.
 func (s *survey) trace() (keys []keyUse) {
 	ids := map[string]bool{}
@@ -68,6 +76,7 @@ func (s *survey) trace() (keys []keyUse) {
 		if s.exhausted() {
 			return nil
 		}
+		s.noteBody(c)
 		carriers := c.carriers(isKept)
 		switch i := slices.IndexFunc(carriers, func(c credential) bool { return link(c) != "" }); {
 		case i >= 0 && c.oauth == nil:

@@ -58,7 +58,8 @@ func isNearCurlyQuote(text string, at int) bool {
 	return strings.ContainsAny(text[max(at-near, 0):min(at+len("“"), len(text))], CurlyQuotes)
 }
 
-var stringOrComment = lazy.Regexp(`"(?:\\.|[^"\\\n])*"|//.*|/\*(?s:.*?)\*/|,\s*[}\]]`)
+// stringOrComment also matches one that is never closed, so that the search does not run to the end again and again.
+var stringOrComment = lazy.Regexp(`"(?:\\.|[^"\\\n])*"?|//.*|/\*(?s:.*?)(?:\*/|$)|,\s*[}\]]`)
 
 // WithoutComments takes out the comments and spare commas that editors allow in their own JSON files. Lines keep their numbers.
 func WithoutComments(text string) string {

@@ -66,8 +66,12 @@ func (v Value) Text() string {
 	return ""
 }
 
-// Word is text for names that the format fixes, in lower case.
-func (v Value) Word() string { return strings.ToLower(strings.TrimSpace(v.Text())) }
+// Word is text for names that the format fixes, in lower case. It is cut short, since many references may lead to one long text.
+func (v Value) Word() string {
+	const longest = 200
+	text := v.Text()
+	return strings.ToLower(strings.TrimSpace(text[:min(len(text), longest)]))
+}
 
 // IsTrue reports whether v says so in any of the usual words.
 func (v Value) IsTrue() bool { return slices.Contains([]string{"true", "yes", "on"}, v.Word()) }
