@@ -57,6 +57,7 @@ func TestNoCookieReachesAnotherAccountsAPI(t *testing.T) {
 		w.keepsCookies()
 		first, second := w.address, w.addAccount("buyer")
 		long := "long=" + strings.Repeat("a", 4090)
+		w.get(setting("long=short-at-first"))
 		w.get(setting("sid=admin; Path=/", "only=admin", long))
 		w.address = second
 		w.equal("what the second was sent", w.get("/"+setting("sid=buyer; Path=/")).Text(), "")

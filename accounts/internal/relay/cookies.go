@@ -110,12 +110,17 @@ func (p pointer) localCookies(line, mark string) (lines []string) {
 		places = p.localPaths("/")
 	}
 
+	forms := p.formsOf(cookie, mark)
 	for _, place := range places {
 		if place != "" {
 			place = "; Path=" + place
 		}
-		for _, form := range p.formsOf(cookie, mark) {
+		for _, form := range forms {
 			lines = append(lines, form+place+attributes)
+		}
+		if !slices.Contains(forms, cookie) && !strings.HasPrefix(cookie, markStart) {
+			// An earlier, shorter value would stay without its marked twin, and pass for the caller's own.
+			lines = append(lines, nameOf(cookie)+"="+place+"; Max-Age=0")
 		}
 	}
 	return lines
