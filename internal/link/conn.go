@@ -14,7 +14,7 @@ import (
 )
 
 // greeting opens each direction. The two ends differ only if the program was replaced while the resident ran.
-var greeting = "TokenTray link 1 " + version.Number + "\n"
+var greeting = "TokenTray link 2 " + version.Number + "\n"
 
 // ErrOtherVersion says that the other end is another release.
 var ErrOtherVersion = errors.New("TokenTray has been updated since it was started")
