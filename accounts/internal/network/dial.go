@@ -26,7 +26,7 @@ var usualPings = http.HTTP2Config{SendPingTimeout: 15 * time.Second, PingTimeout
 type destination struct {
 	scheme, host, port string
 	proxy              string // with its password; empty for a direct connection
-	upgrades           bool   // to another protocol, such as WebSocket, which only HTTP/1.1 can do
+	needsHTTP1         bool   // HTTP/2 will not do, as for a WebSocket
 }
 
 func destinationOf(target, proxy *url.URL) destination {
@@ -75,7 +75,7 @@ func (d *dialer) transportTo(to destination) *http.Transport {
 	hasCertificate := len(d.tls.Certificates) > 0
 	var protocols http.Protocols
 	protocols.SetHTTP1(true)
-	protocols.SetHTTP2(!refusesHTTP2 && !hasCertificate && !to.upgrades)
+	protocols.SetHTTP2(!refusesHTTP2 && !hasCertificate && !to.needsHTTP1)
 
 	return &http.Transport{
 		Proxy:                 to.proxyURL,

@@ -55,7 +55,7 @@ func (t *Transport) RoundTrip(req *http.Request) (*http.Response, error) {
 		return nil, flows.Unreachable(host, err, true)
 	}
 	to := destinationOf(req.URL, route.proxy)
-	to.upgrades = req.Header.Get("Upgrade") != ""
+	to.needsHTTP1 = req.Header.Get("Upgrade") != ""
 	reply, unsent, err := t.deliver(req, to)
 	if err != nil {
 		return nil, flows.Unreachable(host, t.settings.lateAlert(host, route.explain(host, err)), unsent)
@@ -86,6 +86,7 @@ func (t *Transport) deliver(req *http.Request, to destination) (_ *http.Response
 		case notProcessed:
 			unprocessed++
 			again = unprocessed <= mostUnprocessed
+			to.needsHTTP1 = to.needsHTTP1 || endedUnused(err)
 		case staleConnection:
 			again = doubtful == nil && isIdempotent(req.Method)
 			doubtful = err
@@ -141,6 +142,9 @@ func (t *Transport) try(req *http.Request, to destination, mayReuse bool) (*http
 		return reply, 0, nil
 	}
 
+	if why := conn.Err(); why != nil && alertIn(why) != "" { // the write may have noticed only that the connection has closed
+		err = why
+	}
 	wasReset := errors.As(err, new(streamError))
 	closed := conn.Err() != nil && !wasReset
 	if t.pool == nil {
@@ -193,6 +197,12 @@ func isRefusedStream(err error) bool {
 		return reset.Code == refusedStream
 	}
 	return strings.Contains(err.Error(), "graceful shutdown GOAWAY")
+}
+
+// endedUnused reports whether a server closed a new HTTP/2 connection before its first request, as it does when it
+// wants a client certificate. net/http then drops the server's reason, which it keeps over HTTP/1.1.
+func endedUnused(err error) bool {
+	return strings.Contains(err.Error(), "client conn could not be established")
 }
 
 func isIdempotent(method string) bool {

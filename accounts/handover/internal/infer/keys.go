@@ -133,11 +133,12 @@ func (s *survey) addSigners() {
 			byAuth[c.auth] = s.serverFor(c)
 		}
 		a.read, a.server = []string{settingsOf(at)}, byAuth[c.auth]
-		if c.parts.purpose == meantToFail {
+		switch {
+		case c.parts.purpose == meantToFail:
 			a.doubt = namedAsFailing
-		} else if isBasic && ofLogins[user] {
+		case isBasic && ofLogins[user]:
 			a.doubt = "its user name and password are those of a login, which has an account of its own"
-		} else if isBasic && c.auth.IsScheme && slices.ContainsFunc(c.headers, isBearer) {
+		case isBasic && c.auth.IsScheme && slices.ContainsFunc(c.headers, isBearer):
 			a.doubt = "the operations that name it also ask for a bearer token, and a request can send only one of the two"
 		}
 		if f := s.account(a, at, c.scope); f != nil {
