@@ -135,16 +135,23 @@ func TestALaunchRunsWhileTheLastOneStillStoresASlowRefresh(t *testing.T) {
 
 func TestAFreezeDuringARefreshLosesNoLogin(t *testing.T) {
 	d, box := loggedIn(t, sandbox.Options{TokenLifetime: shortLife})
-	asked, answer := holdReplies(t, box)
 	app := d.Launch(rig.Tokentray(), "--hidden")
+	d.TrayItem("Copy token") // the freeze is meant for an app that has finished starting
+	asked, answer := holdReplies(t, box)
 	<-asked
+	before := box.Grants("renteon", "refresh_token")
 	rig.Check(app.Process.Signal(syscall.SIGSTOP))
 	time.Sleep(flows.ReplyTimeout + time.Second)
 	rig.Check(app.Process.Signal(syscall.SIGCONT))
 	time.Sleep(time.Second) // a reply that is there at the waking would often beat even an ordinary timeout
 	answer()
 	// A refusal of the second refresh would bring a login before the third.
-	rig.Await("three refreshes", func() bool { return box.Grants("renteon", "refresh_token") >= 3 })
+	rig.Await("three refreshes", func() bool {
+		if app.Ended() {
+			t.Fatalf("the app has ended with code %d. Its log:\n%s", app.ExitCode(), d.Run("sh", "-c", "cat ~/.config/tokentray/logs/*"))
+		}
+		return box.Grants("renteon", "refresh_token") >= before+3
+	})
 	if logins := box.Grants("renteon", "password"); logins != 1 {
 		t.Errorf("the password was sent %d times, so the refresh token was lost", logins)
 	}
